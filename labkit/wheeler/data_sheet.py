@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -70,7 +71,18 @@ def data_sheet(result: EfficiencyResult, at: Bands = None) -> list[BandFigures]:
     return [figures_in(result, band, name) for band in parse_bands(at) or (None,)]
 
 
+# A verdict, its report and its JSON all ask for the same figures, and a result cannot change.
+_KNOWN: WeakKeyDictionary[EfficiencyResult, dict[Band | None, BandFigures]] = WeakKeyDictionary()
+
+
 def figures_in(result: EfficiencyResult, band: Band | None, name: str) -> BandFigures:
+    known = _KNOWN.setdefault(result, {})
+    if band not in known:
+        known[band] = _figures(result, band, name)
+    return known[band]
+
+
+def _figures(result: EfficiencyResult, band: Band | None, name: str) -> BandFigures:
     axis, (trace_axis, power) = result.frequency, _match(result)
     # A band as wide as the sweep has no nearest dip, so the deepest stands for it.
     near = None if band in (None, Band.of(axis)) else band

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -70,6 +71,7 @@ def overview_figure(lot: Lot, width: float = 8) -> Figure:
         total.set_ylabel(_TOTAL)
     for axes in {radiation, total}:
         solid = [line.get_ydata() for line in axes.lines if line.get_linestyle() != ":"]
+        solid += [[axes.dataLim.ymax]] * crowded
         heights = np.nan_to_num(np.concatenate([[0], *solid]))
         axes.set_ylim(0, min(1.2 * heights.max(), 104) or 104)
     if any(pairing.result.simulated for pairing in lot.pairings):
@@ -88,18 +90,20 @@ def _overlay(lot: Lot, hertz: float, radiation: Axes, total: Axes) -> None:
 
 
 def _crowd(lot: Lot, hertz: float, radiation: Axes, total: Axes, match: Axes) -> None:
-    for unit in sorted(lot.units, key=lambda unit: not unit.passed):  # failures on top
-        if unit.pairing:
-            result, (label, colour) = unit.pairing.result, _TONES[unit.passed]
-            curves = {
-                radiation: np.where(result.valid, 100 * result.efficiency, np.nan),
-                total: np.where(result.valid, 100 * result.total_efficiency, np.nan),
-                match: reflection_decibels(result.open.s[:, 0, 0]),
-            }
-            for axes, curve in curves.items():
-                axes.plot(
-                    result.frequency / hertz, curve, color=colour, lw=0.7, alpha=0.6, label=label
-                )
+    """Failures on top. Hundreds of separate lines would take seconds to draw."""
+    for passed, (label, colour) in _TONES.items():
+        results = [u.pairing.result for u in lot.units if u.pairing and u.passed == passed]
+        if not results:
+            continue
+        curves = {
+            radiation: [np.where(r.valid, 100 * r.efficiency, np.nan) for r in results],
+            total: [np.where(r.valid, 100 * r.total_efficiency, np.nan) for r in results],
+            match: [reflection_decibels(r.open.s[:, 0, 0]) for r in results],
+        }
+        for axes, heights in curves.items():
+            lines = [np.c_[r.frequency / hertz, y] for r, y in zip(results, heights, strict=True)]
+            axes.add_collection(LineCollection(lines, color=colour, lw=0.7, alpha=0.6, label=label))
+            axes.autoscale_view()
     match.set(ylabel=_S11, ylim=(max(match.get_ylim()[0], -30), 0))
 
 

@@ -1,11 +1,13 @@
 """A document on A4 paper."""
 
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import groupby, zip_longest
 from typing import Any
 from xml.sax.saxutils import escape
 
-from reportlab import platypus
+from reportlab import platypus, rl_config
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 
@@ -51,8 +53,19 @@ def as_pdf(document: Document) -> bytes:
     template = platypus.SimpleDocTemplate(
         paper, pagesize=A4, title=legible(document.title), author="", creator="labkit", **margins
     )
-    template.build(story, onFirstPage=_number, onLaterPages=_number)
+    with _binary_streams():
+        template.build(story, onFirstPage=_number, onLaterPages=_number)
     return paper.getvalue()
+
+
+@contextmanager
+def _binary_streams() -> Iterator[None]:
+    """ReportLab's default, ASCII85, makes pictures a quarter larger and is slow to write."""
+    before, rl_config.useA85 = rl_config.useA85, 0
+    try:
+        yield
+    finally:
+        rl_config.useA85 = before
 
 
 def _number(canvas: Any, template: Any) -> None:
@@ -83,7 +96,7 @@ def _flowables(block: Block) -> list[Any]:
             lines = (line.replace("  ", "\u00a0 ") or "\u00a0" for line in text.splitlines())
             return [_text(line, 7, MONO, leftIndent=8) for line in lines]
         case Picture(png, caption):
-            image = platypus.Image(io.BytesIO(png), _WIDTH, A4[1] / 2, kind="proportional")
+            image = platypus.Image(io.BytesIO(png), _WIDTH, A4[1] / 2, "proportional", mask=None)
             return [image, _text(caption, 7.5, textColor=_GREY, spaceAfter=8)]
         case Table():
             return [_table(block)]

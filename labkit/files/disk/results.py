@@ -4,7 +4,8 @@ import csv
 import io
 import json
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +21,8 @@ def write_csv(path: str | Path, columns: Columns) -> None:
     """One row per element. True is 1, a missing number is empty, and text is never a formula."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_cell(name) for name in columns)
-    for row in zip(*(plain(column) for column in columns.values()), strict=True):
-        writer.writerow(_cell(value) for value in row)
+    writer.writerow(map(_text_cell, columns))
+    writer.writerows(zip(*map(_cells, columns.values()), strict=True))
     save(path, text.getvalue())
 
 
@@ -43,12 +43,21 @@ def plain(value: Any) -> Any:
     return value if value is None or isinstance(value, int) else legible(str(value))
 
 
+def _cells(column: Collection[Any]) -> Iterator[str]:
+    return map(_cell, column.tolist() if hasattr(column, "tolist") else column)
+
+
 def _cell(value: Any) -> str:
-    if value is None:
-        return ""
+    if isinstance(value, float):
+        return f"{value:.12g}" if math.isfinite(value) else ""
     if isinstance(value, int):
         return str(int(value))
-    if isinstance(value, float):
-        return f"{value:.12g}"
-    text = str(value).replace("\r\n", "\n").replace("\r", "\n")
+    if hasattr(value, "item"):
+        return _cell(value.item())
+    return "" if value is None else _text_cell(str(value))
+
+
+@lru_cache(maxsize=256)  # a name or a flag fills thousands of rows
+def _text_cell(value: str) -> str:
+    text = legible(value).replace("\r\n", "\n").replace("\r", "\n")
     return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text

@@ -1,7 +1,9 @@
 """A lot of 100 units with its report, against its 100 estimates one after another.
 
 The units are the sample inverted-F, each detuned a little and with noise of its own. One in ten is
-detuned enough to fail. The memory, read with psutil, is that of the command and its workers.
+detuned enough to fail. The estimates are timed before and after the command, and the quicker time
+counts, since a shared machine's speed drifts. The memory, read with psutil, is that of the
+command and its workers.
 """
 
 import argparse
@@ -82,8 +84,9 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         folder = (options.keep or Path(scratch)) / "lot"
         band = make_lot(folder, options.units)
-        serial, serial_cpu = one_after_another(folder)
+        before = one_after_another(folder)
         wall, (own, *workers), megabytes = whole_command(folder, band)
+        serial, serial_cpu = min(before, one_after_another(folder))
     print(
         f"{options.units} estimates, one after another: {serial:.1f} s ({serial_cpu:.1f} s of CPU)"
     )

@@ -6,7 +6,9 @@ import signal
 import threading
 import time
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass, field
 from multiprocessing import current_process
@@ -24,8 +26,9 @@ from labkit.wheeler.estimate import estimate_efficiency
 from labkit.wheeler.result import EfficiencyResult
 
 # Starting a worker takes as long as a few estimates, and each holds about 130 MB.
-_UNITS_FOR_A_WORKER = 6
-_MOST_WORKERS = 5
+_UNITS_FOR_A_CORE = 6
+_MOST_CORES = 5
+_UNITS_IN_HAND = 3
 _IDLE_SECONDS = 60
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -118,25 +121,34 @@ def _attempt(unit: Unit) -> Measurement | str:
 
 
 def _on_the_cores(units: Mapping[int, Unit]) -> Iterator[tuple[int, Measurement | str]]:
-    """As many units as workers can do: none if they are few, or if workers cannot run here.
+    """Share the units with workers. Gives none if they are few, and stops if workers cannot run.
 
     Unlike multiprocessing on Windows, loky does not run the caller's script again in each worker.
     """
-    if len(units) < 2 * _UNITS_FOR_A_WORKER or current_process().daemon:
+    if len(units) < 2 * _UNITS_FOR_A_CORE or current_process().daemon:
         return
     import loky
 
-    count = min(loky.cpu_count(), len(units) // _UNITS_FOR_A_WORKER, _MOST_WORKERS)
-    if count < 2:
+    workers = min(loky.cpu_count(), len(units) // _UNITS_FOR_A_CORE, _MOST_CORES) - 1
+    if workers < 1:
         return
+    waiting, running = deque(units), dict[Future[Measurement | str], int]()
     with suppress(loky.BrokenProcessPool, OSError):
         pool = loky.ProcessPoolExecutor(
-            count, timeout=_IDLE_SECONDS, initializer=_start_worker, env=_ONE_THREAD
+            workers, timeout=_IDLE_SECONDS, initializer=_start_worker, env=_ONE_THREAD
         )
         try:
-            futures = {pool.submit(_attempt, unit): index for index, unit in units.items()}
-            for future in loky.as_completed(futures):
-                yield futures[future], future.result()
+            while waiting:
+                # Enough to last while this process does a unit; with more it would end first.
+                while len(waiting) > 1 and len(running) < _UNITS_IN_HAND * workers:
+                    index = waiting.popleft()
+                    running[pool.submit(_attempt, units[index])] = index
+                index = waiting.popleft()
+                yield index, _attempt(units[index])
+                for future in [future for future in running if future.done()]:
+                    yield running.pop(future), future.result()
+            for future, index in running.items():
+                yield index, future.result()
         finally:
             pool.shutdown(kill_workers=True)
 

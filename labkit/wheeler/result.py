@@ -84,11 +84,10 @@ class EfficiencyResult:
     @property
     def flags(self) -> tuple[str, ...]:
         """At each frequency, the names of its flags, separated by spaces."""
-        flagged = self.flagged
-        return tuple(
-            " ".join(name for name, where in flagged.items() if where[row])
-            for row in range(len(self.frequency))
-        )
+        names = np.full(len(self.frequency), "", dtype=object)
+        for name, where in self.flagged.items():
+            names[where] += f" {name}"
+        return tuple(map(str.lstrip, names))
 
     @property
     def remedies(self) -> dict[str, str]:

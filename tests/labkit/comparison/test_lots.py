@@ -170,7 +170,7 @@ def test_workers_agree_with_this_process_and_need_no_main_guard(detuned, tmp_pat
     script.write_text(
         "import sys, loky, labkit, labkit.comparison.measurement as m\n"
         "print('started')\n"
-        "m._UNITS_FOR_A_WORKER, loky.cpu_count, m.read_sweep = 1, lambda: 2, None\n"
+        "m._UNITS_FOR_A_CORE, loky.cpu_count, m.read_sweep = 1, lambda: 2, None\n"
         "sweeps = tuple(sys.argv[1:])\n"
         "for verdict in labkit.compare([sweeps, ('no', 'files')], at='920MHz').verdicts:\n"
         "    print(verdict.efficiency)\n"

@@ -17,9 +17,14 @@ RAMP = np.linspace(0.5, 0.7, 11)
 REFLECTION = np.array([0.9] * 6 + [0.6, 0.3, 0.1, 0.3, 0.6])
 
 
+class Result:
+    def __init__(self, **fields):
+        vars(self).update(fields)
+
+
 def verdict(model, band=None, *, invalid=(), tolerance=None, least=None, checks=(), **limits):
     accepted = 1 - REFLECTION**2
-    result = SimpleNamespace(
+    result = Result(
         frequency=FREQUENCY,
         efficiency=RAMP,
         efficiency_low=RAMP - 0.02,

@@ -134,6 +134,20 @@ def split_quantity(text: str) -> tuple[str, str] | None:
     return re.sub(r"^([+-]) ", r"\1", match[1]).lower().replace("d", "e"), match[2].strip()
 
 
+def split_at_frequency(text: str) -> tuple[str, float | None]:
+    """The value and any frequency, in hertz, of "0.3dB@1GHz" or "0.3 dB at 1 GHz"."""
+    value, *where = re.split("@|at", text, maxsplit=1, flags=re.IGNORECASE)
+    return value, parse_quantity(where[0], "Hz") if where else None
+
+
+def split_settings(text: str) -> tuple[str, list[tuple[str, str]]]:
+    """The head of "0,3dB,law=coax", and each key in lower case with its value."""
+    # A comma before a digit is a decimal mark.
+    head, *settings = re.split(r"[,;]\s*(?=[^\W\d])", text)
+    pairs = (setting.partition("=") for setting in settings)
+    return head, [(key.strip().lower(), value.strip()) for key, _, value in pairs]
+
+
 def doubtful_mark(number: str) -> str | None:
     """The mark in a number such as 1,234 or 1.234, which may set off decimals or thousands."""
     match = _EITHER_WAY.fullmatch(number)

@@ -1,13 +1,12 @@
 """A feed line of known delay and loss."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from labkit.calibration.error_box import ErrorBox
 from labkit.errors import InputError
-from labkit.units import format_quantity, parse_quantity
+from labkit.units import format_quantity, parse_quantity, split_at_frequency, split_settings
 from simulate.arrays import ComplexArray, FloatArray
 
 GREATEST_LOSS = 30.0
@@ -93,12 +92,10 @@ def parse_line(delay: str | float | None, loss: str | float | None) -> FeedLine:
         raise InputError(f"A delay of {seconds:g} s is no fixture's; give its unit, as in 120ps.")
     if loss is None:
         return FeedLine(seconds)
-    # A comma before a digit is a decimal mark.
-    size, *parts = re.split(r"[,;]\s*(?=[^\W\d])", str(loss))
-    settings = {k.strip().lower(): v.strip() for k, _, v in (p.partition("=") for p in parts)}
-    amount, *where = re.split("@|at", size, maxsplit=1, flags=re.IGNORECASE)
-    decibels = parse_quantity(amount, "dB")
-    at = parse_quantity(where[0], "Hz") if where else 1.0
+    size, pairs = split_settings(str(loss))
+    settings, (amount, stated_at) = dict(pairs), split_at_frequency(size)
+    decibels, where = parse_quantity(amount, "dB"), stated_at is not None
+    at = 1.0 if stated_at is None else stated_at
     # More loss than a coax of this delay has is not all in one line, whose impedance it would set.
     at_1ghz = decibels * _NEPERS_PER_DECIBEL * np.sqrt(1e9 / max(at, 1))
     usual = "matched" if at_1ghz > _LOSSIEST_COAX * 2e9 * np.pi * seconds > 0 else "coax"

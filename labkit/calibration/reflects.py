@@ -1,6 +1,5 @@
 """The open, short and capacitor that end the feed in the antenna's place, and their checks."""
 
-import re
 from dataclasses import dataclass
 from itertools import combinations, permutations
 from pathlib import PurePath
@@ -11,7 +10,7 @@ import skrf
 from labkit.errors import InputError, warn
 from labkit.files.pairs import align
 from labkit.files.sweeps import is_magnitude_only
-from labkit.units import format_quantity, parse_quantity
+from labkit.units import format_quantity, parse_quantity, split_at_frequency
 from simulate.arrays import ComplexArray, FloatArray
 from simulate.constants import REFERENCE_IMPEDANCE
 
@@ -64,8 +63,8 @@ def parse_capacitor(capacitor: str | float | None, esr: str | float | None) -> C
     farads = parse_quantity(capacitor, "F")
     if not 5e-14 <= farads <= 1e-6:
         raise InputError(f"A capacitor of {farads:g} F is no reflect; give its unit, as in 3.3pF.")
-    amount, *where = re.split("@|at", str(esr), maxsplit=1, flags=re.IGNORECASE)
-    ohms, hertz = parse_quantity(amount, "ohm"), parse_quantity(where[0], "Hz") if where else None
+    amount, hertz = split_at_frequency(str(esr))
+    ohms = parse_quantity(amount, "ohm")
     if not 0 <= ohms <= 5 or (hertz is not None and hertz < 1e3):
         raise InputError(
             f"{esr!r} is not a good capacitor's ESR; give up to 5 ohms and a frequency with its "

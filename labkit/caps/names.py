@@ -10,7 +10,7 @@ from typing import Any
 from labkit.caps.loss import SURFACE_RESISTANCE
 from labkit.errors import InputError, as_input_error
 from labkit.resources import data_path
-from labkit.units import parse_quantity
+from labkit.units import parse_quantity, split_settings
 from simulate.shield import DIMENSIONS, Cap, Shape
 
 _EXAMPLES: dict[Shape, str] = {
@@ -37,36 +37,34 @@ def parse_cap(cap: str | Cap) -> Cap:
     """A cap from text such as "box:160x160x75mm", "cylinder 15 × 7.5 cm" or "B"."""
     if isinstance(cap, Cap):
         return cap
-    # A comma before a digit is a decimal mark.
-    shape, *settings = re.split(r"[,;]\s*(?=[^\W\d])", unicodedata.normalize("NFKC", str(cap)))
+    shape, settings = split_settings(unicodedata.normalize("NFKC", str(cap)))
     name = re.sub(r"^CAP[\s:_-]*", "", shape.strip().upper())
     plain = named_caps().get(name) or _from_size(shape)
-    given = dict(_setting(setting, str(cap)) for setting in settings)
+    given = {key: _setting(key, value, str(cap)) for key, value in settings}
     if len(given) < len(settings):
         raise InputError(f"The cap {cap!r} has a setting twice; give each once.")
     with as_input_error(f"The cap {cap!r}"):
         return replace(plain, **given)
 
 
-def _setting(text: str, cap: str) -> tuple[str, Any]:
-    key, _, value = (part.strip() for part in text.partition("="))
-    key, subject = key.lower(), f"the cap {cap!r}"
+def _setting(key: str, value: str, cap: str) -> Any:
+    subject = f"the cap {cap!r}"
     if key == "lift":
         length = "0mm" if value == "0" else value.lower()
-        return key, _lengths(length, 1, f"the lift of {subject}", "write it as in lift=15mm.")[0]
+        return _lengths(length, 1, f"the lift of {subject}", "write it as in lift=15mm.")[0]
     if key == "metal":
         metal = _SPELLINGS.get(value.lower(), value.lower())
         if metal not in SURFACE_RESISTANCE:
             known = ", ".join(SURFACE_RESISTANCE)
             raise InputError(f"The metal of {subject} is unknown; choose from {known}.")
-        return key, metal
+        return metal
     if key == "rim":
         ohms = parse_quantity(value, "ohm")
         if not 0 <= ohms <= 1:
             raise InputError(f"The rim of {subject} is outside 0 to 1 ohm; write as in rim=5mohm.")
-        return key, ohms
+        return ohms
     raise InputError(
-        f"{text.strip()!r} is no setting of {subject}; use lift, metal or rim, as in "
+        f"{key!r} is no setting of {subject}; use lift, metal or rim, as in "
         "box:70x55x32mm,lift=15mm,metal=tinplate."
     )
 

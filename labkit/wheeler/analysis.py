@@ -52,15 +52,15 @@ class Analysis:
 
 
 def analyse(frequency: FloatArray, reflection: ComplexArray, options: Options) -> Analysis:
-    closed_box = options.cap is not None and options.cap.lift is not None
-    circuit = (
-        fitted_once(read_circuit, frequency, reflection, closed_box) if options.has_phase else None
-    )
-    if circuit and is_conjugated(frequency, reflection, circuit):
+    if options.has_phase and is_conjugated(frequency, reflection):
         raise InputError(
             "The sweeps turn anticlockwise on the Smith chart, as no antenna does with the time "
             "factor exp(+jωt); reverse the sign of their phase."
         )
+    closed_box = options.cap is not None and options.cap.lift is not None
+    circuit = (
+        fitted_once(read_circuit, frequency, reflection, closed_box) if options.has_phase else None
+    )
     sweeps = smooth_sweeps(frequency, reflection, options.smoothing, circuit)
     flags = {
         "cap-resonance": validity.near_cap_resonance(frequency, options.cap, circuit),

@@ -54,8 +54,6 @@ class CircuitEstimate:
     """The share of its frequency by which the cap itself moves the mode."""
     undersampled: BoolArray
     cap_resonances: tuple[float, ...]
-    evidence: float
-    is_passive: bool
     modes: tuple[int, ...]
     """How many the antenna has, in each part of the band that was fitted by itself."""
 
@@ -133,17 +131,23 @@ def _arrays(estimate: CircuitEstimate) -> dict[str, Any]:
     return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
 
-def is_conjugated(
-    frequency: FloatArray, reflection: ComplexArray, reading: CircuitEstimate
-) -> bool:
-    """Whether only the sweeps' conjugates are an antenna's, as with the time factor exp(−jωt)."""
+def is_conjugated(frequency: FloatArray, reflection: ComplexArray) -> bool:
+    """Whether only the sweeps' conjugates are an antenna's, as with the time factor exp(−jωt).
+
+    The sense of turning does not settle it: taking off too long a delay reverses that too.
+    """
     step = -(-len(frequency) // _MOST_FITTED_POINTS)
     frequency, reflection = frequency[::step], reflection[:, ::step]
-    steps = np.diff(reflection[:, telling_rows(reflection, 40)])
-    if reading.is_passive or np.sum(steps[:, 1:] * steps[:, :-1].conj()).imag <= 0:
+    if len(frequency) < FEWEST_POINTS:
         return False
-    fits = find_circuits(frequency, reflection.conj())
-    return bool(fits) and fits[0].evidence > reading.evidence + tuning.DECISIVE_EVIDENCE
+    steps = np.diff(reflection[:, telling_rows(reflection, 40)])
+    if np.sum(steps[:, 1:] * steps[:, :-1].conj()).imag <= 0:
+        return False
+    conjugated = find_circuits(frequency, reflection.conj())
+    if not conjugated or conjugated[0].circuit.active_parts():
+        return False
+    least = conjugated[0].evidence - tuning.DECISIVE_EVIDENCE
+    return all(fit.evidence < least for fit in find_circuits(frequency, reflection))
 
 
 def _read(fits: list[CircuitFit], reflection: ComplexArray, closed_box: bool) -> CircuitEstimate:
@@ -179,8 +183,6 @@ def _read(fits: list[CircuitFit], reflection: ComplexArray, closed_box: bool) ->
         detuning=network.curves["detuning"],
         undersampled=_undersampled(model / network.rotation),
         cap_resonances=_visible_resonances(circuit),
-        evidence=fits[0].evidence,
-        is_passive=not circuit.active_parts(),
         modes=(1 + circuit.side_modes,),
     )
 
@@ -265,7 +267,5 @@ def _joined(lower: CircuitEstimate, upper: CircuitEstimate) -> CircuitEstimate:
     return CircuitEstimate(
         **arrays,
         cap_resonances=lower.cap_resonances + upper.cap_resonances,
-        evidence=lower.evidence + upper.evidence,
-        is_passive=lower.is_passive and upper.is_passive,
         modes=lower.modes + upper.modes,
     )

@@ -41,7 +41,13 @@ def test_an_antenna_of_one_percent_is_measured(series):
 
 def test_conjugated_sweeps_are_refused(stored):
     with pytest.raises(InputError, match="anticlockwise"):
-        stored("helix").rows(slice(None, None, 4)).changed(np.conj).estimate()
+        stored("monopole").rows(slice(None, None, 8)).changed(np.conj).noisy(3e-4).estimate()
+
+
+def test_too_long_a_delay_is_not_taken_for_conjugated_sweeps(series):
+    known = series(points=41)
+    result = known.changed(lambda g: g * np.exp(2j * np.pi * known.frequency * 10e-9)).estimate()
+    assert result.efficiency == pytest.approx(0.8, abs=0.005)
 
 
 @pytest.mark.filterwarnings("ignore::labkit.errors.LabkitWarning")

@@ -8,8 +8,6 @@ from pathlib import Path
 
 import pytest
 
-from drivers.connection import connect
-from labkit.bench.procedure import measure
 from labkit.errors import InputError, LabkitWarning
 from labkit.runs.run import failed_checks, open_run
 
@@ -142,15 +140,3 @@ def test_half_a_manifest_is_refused(folder):
     (folder / "manifest.json").write_bytes((SAMPLE / "manifest.json").read_bytes()[:500])
     with pytest.raises(InputError, match="not valid JSON"):
         open_run(folder)
-
-
-def test_keys_of_a_later_labkit_survive_a_resumed_run(folder, analyzer, no_report):
-    def unfinish(document):
-        document.update(finished=None, humidity=0.4)
-        document["instrument"]["identity"] = identity
-
-    with connect(analyzer.resource) as opened:
-        identity = opened.identity
-    edit(folder, unfinish)
-    assert measure(analyzer.resource, folder, resume=True).finished
-    assert json.loads((folder / "manifest.json").read_bytes())["humidity"] == 0.4

@@ -1,11 +1,16 @@
 import errno
+import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 
 import pytest
 
+from drivers.connection import connect
+from labkit.bench.procedure import measure
 from labkit.errors import InputError, InstrumentError, LabkitWarning
 from labkit.files.sweeps import read_sweep
 from labkit.runs.run import open_run
@@ -106,3 +111,15 @@ def test_a_killed_process_leaves_a_run_to_resume(analyzer, quick, out, error_of)
         run = quick(analyzer, resume=True, prompt=lambda step: asked.append(step.role))
     assert asked == ["capped", "drift"]
     assert error_of(run) < 0.005
+
+
+@pytest.mark.filterwarnings("ignore:The cap box")
+def test_keys_of_a_later_labkit_survive_a_resumed_run(analyzer, out, no_report):
+    shutil.copytree(Path(__file__).parents[1] / "runs" / "samples" / "run-v1", out)
+    path = out / "manifest.json"
+    document = json.loads(path.read_bytes()) | {"finished": None, "humidity": 0.4}
+    with connect(analyzer.resource) as opened:
+        document["instrument"]["identity"] = opened.identity
+    path.write_text(json.dumps(document))
+    assert measure(analyzer.resource, out, resume=True).finished
+    assert json.loads(path.read_bytes())["humidity"] == 0.4

@@ -40,17 +40,18 @@ class Measurement:
     record: Mapping[str, str] = field(default_factory=dict)
     concerns: tuple[str, ...] = ()
     failed_checks: Mapping[str, str] = field(default_factory=dict)
-    """A sentence for each kind of check that failed at the bench."""
+    """A sentence for each kind of check that failed."""
 
 
 def measurement_of(unit: Unit) -> Measurement:
     source = unit.source
     if unit.fault or source is None:
         raise InputError(unit.fault)
+    checks: dict[str, str] = {}
     with recorded_warnings() as said, as_input_error():
         if isinstance(source, Run):
             result = source.estimate(**unit.options)
-            record, checks = source.describe() | _stated(unit.options), failed_checks(source)
+            record = source.describe() | _stated(unit.options)
         elif isinstance(source, FilePair):
             sweeps = [read_sweep(path, **unit.reading) for path in unit.files]
             result = estimate_efficiency(sweeps[0], sweeps[1], **unit.options)
@@ -58,10 +59,10 @@ def measurement_of(unit: Unit) -> Measurement:
             record |= _stated({**unit.reading, **unit.options})
             checks = _checks_behind(source.uncapped)
         else:
-            result, checks = source, dict(source._failed_checks)
+            result = source
             record = _sweep_record(str(source.open.name), str(source.capped.name))
     concerns = tuple(dict.fromkeys((*said, *result.warnings)))
-    return Measurement(unit.name, result, record, concerns, checks)
+    return Measurement(unit.name, result, record, concerns, {**result._failed_checks, **checks})
 
 
 def _checks_behind(sweep: Path) -> dict[str, str]:

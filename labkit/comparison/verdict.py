@@ -23,6 +23,7 @@ LEAST_VALID = 0.5
 # An antenna works where it accepts this share of its best power: its −6 dB band, if it is matched.
 _WORKING = 0.75
 NOTHING_TO_JUDGE = "No model and no limit was given."
+_MATCH_WITH_CABLE = "Any cable before the antenna makes the match look better; see --loss."
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,9 @@ def judge(
         )
         rulings.insert(0, Ruling(False, f"{count} valid here{_flags(result, frequency)}."))
     rulings[:0] = _checks(measurement, criteria)
+    of_match = criteria.most_s11 or criteria.most_vswr or criteria.least_bandwidth
+    if of_match and "feed loss" in result.omitted:
+        rulings.append(Ruling(True, _MATCH_WITH_CABLE))
     unmet = [sentence for met, sentence in rulings if not met]
     if (
         unmet

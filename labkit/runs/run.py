@@ -131,7 +131,8 @@ class Run:
                 warn(message)
             result = analyse(self, **options)
         warnings = tuple(dict.fromkeys((*said, *result.warnings)))
-        return replace(result, warnings=warnings, _failed_checks=failed_checks(self))
+        checks = {**result._failed_checks, **failed_checks(self)}
+        return replace(result, warnings=warnings, _failed_checks=checks)
 
     def plot(self) -> "Figure":
         """The efficiency and its interval, as a Matplotlib figure."""

@@ -194,4 +194,5 @@ def _result(
         capped=sweeps.capped,
         cap=cap,
         simulated=sweeps.simulated,
+        _failed_checks=budget.failed_checks,
     )

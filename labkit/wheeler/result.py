@@ -71,7 +71,7 @@ class EfficiencyResult:
     cap: Cap | None
     simulated: bool
     _failed_checks: Mapping[str, str] = field(default_factory=dict)
-    """Of the run that this came from, by kind, so that a verdict cannot overlook them."""
+    """Of the sweeps and of their run, by kind, so that a verdict cannot overlook them."""
 
     @property
     def valid(self) -> BoolArray:

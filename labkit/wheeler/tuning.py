@@ -71,6 +71,10 @@ LEAST_GAIN = 3e-4
 ERROR_PER_GAIN = 2.0
 # A gain of this many standard deviations names a reflect as bad.
 BAD_REFLECT_SIGMAS = 4.0
+# Gain fails a check if it exceeds by this the calibration's errors, all in phase, plus this many
+# standard deviations of a stated loss.
+HARMLESS_GAIN = 0.005
+LOSS_SIGMAS = 2.0
 # The share of the accepted power that averaging repeats may add without doing harm.
 HARMLESS_SPREAD = 0.002
 

@@ -1,7 +1,7 @@
 """How large the errors between analyzer and antenna are: as stated, as seen, or as is typical."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from labkit.calibration.error_box import ErrorBox
 from labkit.calibration.reflect_correction import ReflectCorrection
 from labkit.calibration.reflects import REFLECTS
 from labkit.errors import warn
+from labkit.files.comments import comments_of, says_uncalibrated
 from labkit.wheeler import tuning
 from labkit.wheeler.estimators.smoothing import low_pass, noise_by_point
 from labkit.wheeler.interval.uncertainty import residual_boxes
@@ -30,7 +31,9 @@ class BenchErrors:
     drift: float
     boxes: dict[str, Iterable[ErrorBox]]
     """By the budget's source. Each can be gone through once."""
-    notes: list[str] = field(default_factory=list)
+    notes: list[str]
+    failed_checks: dict[str, str]
+    """By kind, each sign that the errors are larger than these. It fails a verdict."""
 
 
 def is_ideal(sweeps: SweepSet, profile: Residuals | None) -> bool:
@@ -41,10 +44,12 @@ def bench_errors(sweeps: SweepSet, profile: Residuals | None) -> BenchErrors:
     frequency, correction = sweeps.frequency, sweeps.correction
     grade, ideal = _grade(sweeps.noise), is_ideal(sweeps, profile)
     residuals, notes = profile or {}, []
-    if not profile and not (correction and correction.is_complete):
+    failed: dict[str, str] = {}
+    complete = correction is not None and correction.is_complete
+    gain = 0.0 if complete else float(_gain(sweeps.reflection).max())
+    if not profile and not complete:
         sizes = {term: 0.0 if ideal else getattr(grade, term) for term in RESIDUAL_TERMS}
-        gain = 0.0 if correction else float(_gain(sweeps.reflection).max())
-        proven = tuning.ERROR_PER_GAIN * gain * (gain > tuning.LEAST_GAIN)
+        proven = tuning.ERROR_PER_GAIN * gain * (gain > tuning.LEAST_GAIN and not correction)
         cause = "are typical ones, assumed"
         if proven > sizes["directivity"]:
             cause = "are assumed from |S11| above 1"
@@ -59,7 +64,7 @@ def bench_errors(sweeps: SweepSet, profile: Residuals | None) -> BenchErrors:
             )
     boxes: dict[str, Iterable[ErrorBox]] = {}
     if correction:
-        boxes["reflects"] = _reflect_boxes(sweeps, correction, grade)
+        boxes["reflects"] = _reflect_boxes(sweeps, correction, grade, failed)
         if not correction.is_complete:
             boxes["calibration"] = [_between_open_and_short(correction, residuals)]
             notes.append(
@@ -71,7 +76,37 @@ def bench_errors(sweeps: SweepSet, profile: Residuals | None) -> BenchErrors:
     if of_fixture := sweeps.fixture.errors(frequency, assume=not ideal):
         boxes["feed loss"] = of_fixture
     drift = grade.drift if correction or not (ideal or sweeps.is_error_free) else 0.0
-    return BenchErrors(ideal, residuals, drift, boxes, notes)
+    if not complete:
+        _check_calibration(sweeps, gain, residuals, of_fixture, failed)
+    for message in failed.values():
+        warn(message)
+    return BenchErrors(ideal, residuals, drift, boxes, notes, failed)
+
+
+def _check_calibration(
+    sweeps: SweepSet,
+    gain: float,
+    residuals: Residuals,
+    of_fixture: list[ErrorBox],
+    failed: dict[str, str],
+) -> None:
+    """Gain shows only where |Γ| is near 1, but its cause raises the efficiency at the match too."""
+    allowed = tuning.HARMLESS_GAIN + sum(size.max() for size in residuals.values())
+    allowed += tuning.LOSS_SIGMAS * sum(np.max(np.abs(box.tracking)) for box in of_fixture)
+    if gain > allowed:
+        remedy = "calibrate again, and check --profile and any loss that was removed"
+        if sweeps.correction:
+            remedy = "check that the reflects are of this antenna's cable, and their solder joints"
+        failed["gamma-above-1"] = (
+            f"|S11| comes out at {1 + gain:.3f}, and the errors in the interval explain only "
+            f"{1 + allowed:.3f}, so the efficiency may be too high; {remedy}."
+        )
+    raw = any(says_uncalibrated(comments_of(one)) for one in (sweeps.open, sweeps.capped))
+    if raw and sweeps.fixture.two_port is None:
+        failed["calibration-check"] = (
+            "A sweep says that it is not calibrated, so the interval does not hold; use labkit "
+            "calibrate, or take three reflects."
+        )
 
 
 def _grade(noise: float) -> tuning.Grade:
@@ -93,7 +128,7 @@ def _noise(trace: ComplexArray) -> FloatArray:
 
 
 def _reflect_boxes(
-    sweeps: SweepSet, correction: ReflectCorrection, grade: tuning.Grade
+    sweeps: SweepSet, correction: ReflectCorrection, grade: tuning.Grade, failed: dict[str, str]
 ) -> list[ErrorBox]:
     drift = grade.drift
     if sweeps.drift is not None:
@@ -104,8 +139,8 @@ def _reflect_boxes(
     deviations = np.hypot(correction.deviation, np.array(handling)[:, None])
     units = correction.unit_errors()[: len(deviations)]
     if correction.is_complete:
-        deviations = _widened_by_loss(correction, grade, deviations)
-        deviations = _widened_by_gain(sweeps, units, deviations)
+        deviations = _widened_by_loss(correction, grade, deviations, failed)
+        deviations = _widened_by_gain(sweeps, units, deviations, failed)
     return [unit.times(deviation) for unit, deviation in zip(units, deviations, strict=True)]
 
 
@@ -117,16 +152,20 @@ def _spread(repeats: ComplexArray) -> float:
     return float(np.sqrt(magnitudes.var(axis=0, ddof=1).mean()))
 
 
-def _warn_of_reflect(index: int, evidence: str) -> None:
+def _blame(index: int, evidence: str, failed: dict[str, str]) -> None:
     remedy = ("that its end is clean", "its solder joint", "its ESR and solder joints")[index]
-    warn(
+    failed.setdefault(
+        "bad-reflect",
         f"The {REFLECTS[index]} reflect seems to lose more than it should. {evidence}; "
-        f"check {remedy}, and that the cable was not moved or changed."
+        f"check {remedy}, and that the cable was not moved or changed.",
     )
 
 
 def _widened_by_loss(
-    correction: ReflectCorrection, grade: tuning.Grade, deviations: FloatArray
+    correction: ReflectCorrection,
+    grade: tuning.Grade,
+    deviations: FloatArray,
+    failed: dict[str, str],
 ) -> FloatArray:
     """Every reflect passes the same feed, so only mismatch lets one return less than the others."""
     passed = np.abs(correction.seen / correction.ends)
@@ -137,12 +176,14 @@ def _widened_by_loss(
     worst, widened = int(np.argmax(shortfall)), deviations.copy()
     if shortfall[worst] > by_mismatch:
         decibels = -20 * np.log10(1 - shortfall[worst])
-        _warn_of_reflect(worst, f"It returns {decibels:.2f} dB less than the others")
+        _blame(worst, f"It returns {decibels:.2f} dB less than the others", failed)
         widened[worst] = np.maximum(widened[worst], shortfall[worst])
     return widened
 
 
-def _widened_by_gain(sweeps: SweepSet, units: list[ErrorBox], deviations: FloatArray) -> FloatArray:
+def _widened_by_gain(
+    sweeps: SweepSet, units: list[ErrorBox], deviations: FloatArray, failed: dict[str, str]
+) -> FloatArray:
     """A reflect that loses more than is assumed leaves the antenna with |Γ| above 1 near it."""
     reflection, gain = sweeps.reflection, _gain(sweeps.reflection)
     shares = np.array([(unit.change(reflection) * reflection.conj()).real for unit in units])
@@ -154,7 +195,7 @@ def _widened_by_gain(sweeps: SweepSet, units: list[ErrorBox], deviations: FloatA
     needed = np.max(gain[proven] / np.maximum(shares[:, proven], 0.01), axis=1)
     worst, widened = int(np.argmin(needed / np.median(deviations, axis=1))), deviations.copy()
     if sigmas[proven].max() > tuning.BAD_REFLECT_SIGMAS:
-        _warn_of_reflect(worst, f"With it, |S11| comes out at {1 + gain.max():.3f}")
+        _blame(worst, f"With it, |S11| comes out at {1 + gain.max():.3f}", failed)
     widened[worst] = np.maximum(widened[worst], needed[worst])
     return widened
 

@@ -51,6 +51,7 @@ class Budget:
     omitted: dict[str, str]
     flags: dict[str, BoolArray]
     notes: list[str]
+    failed_checks: dict[str, str]
 
 
 def draw_up(
@@ -121,7 +122,7 @@ def draw_up(
         )
     half_widths = {name: COVERAGE_FACTOR * value for name, value in deviations.items()}
     flags = {"calibration": share > tuning.MOST_POWER_ERROR}
-    return Budget(half_widths, of_power, omitted, flags, notes)
+    return Budget(half_widths, of_power, omitted, flags, notes, errors.failed_checks)
 
 
 def _removes_nothing(sweeps: SweepSet) -> bool:

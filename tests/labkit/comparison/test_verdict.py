@@ -33,6 +33,7 @@ def verdict(model, band=None, *, invalid=(), tolerance=None, least=None, checks=
         total_efficiency_low=(RAMP - 0.02) * accepted,
         total_efficiency_high=(RAMP + 0.02) * accepted,
         open=SimpleNamespace(s=REFLECTION[:, None, None]),
+        omitted={"feed loss": ""},
         valid=~np.isin(np.arange(11), invalid),
         flagged={"noisy": np.isin(np.arange(11), invalid)},
     )
@@ -191,3 +192,8 @@ def test_each_failed_check_must_be_accepted_by_its_kind():
     assert not found.passed and "--accept calibration-check" in found.reason
     found = verdict(RAMP, least=0.1, checks=checks, accepted=set(checks))
     assert found.passed and "drift was accepted" in found.reason
+
+
+def test_a_match_that_passes_says_that_an_undeclared_cable_flatters_it():
+    assert "cable" in verdict(None, "180MHz", most_vswr=2).reason
+    assert "cable" not in verdict(None, "180MHz", least=0.5).reason

@@ -14,6 +14,7 @@ from labkit.calibration.reflects import (
     nominal_ends,
     suggest_capacitor,
 )
+from labkit.comparison.compare import compare
 from labkit.errors import InputError
 from labkit.files.sweeps import new_sweep, write_sweep
 from labkit.wheeler.estimate import estimate_efficiency
@@ -129,6 +130,38 @@ def test_a_lossy_reflect_is_named_and_widens_the_interval(series, efficiency, fa
     result = estimate_efficiency(**on_bench(known, **fault), **CAPACITOR)
     assert re.search(message, " ".join(result.warnings))
     assert ((result.efficiency_low < efficiency) & (efficiency < result.efficiency_high)).all()
+    assert_fails_unless_accepted(result, "bad-reflect")
+
+
+def assert_fails_unless_accepted(result, kind):
+    limits = {"at": "1GHz", "most_vswr": 3}
+    [verdict] = compare(result, **limits).verdicts
+    assert not verdict.passed and f"--accept {kind}" in verdict.reason
+    assert compare(result, **limits, accept=kind).passed
+
+
+def test_two_reflects_of_a_lossier_cable_fail_a_verdict(series):
+    sweeps = on_bench(series(0.6, q=30), calibrated=True)
+    del sweeps["reflect_capacitor"]
+    for sweep in (sweeps["reflect_open"], sweeps["reflect_short"]):
+        sweep.s *= 0.9
+    result = estimate_efficiency(**sweeps)
+    assert result.valid[50] and result.efficiency_low[50] > 0.6
+    assert_fails_unless_accepted(result, "gamma-above-1")
+
+
+def test_an_overstated_loss_fails_a_verdict(series):
+    result = series(0.6).estimate(loss="0.5dB", profile="directivity=42dB,source_match=40dB")
+    assert result.valid[50] and result.efficiency_low[50] > 0.6
+    assert_fails_unless_accepted(result, "gamma-above-1")
+
+
+def test_a_sweep_that_says_it_is_raw_needs_three_reflects_to_pass(series):
+    sweeps = on_bench(series(0.6, q=15))
+    sweeps["capped"].comments = "Correction: OFF"
+    assert compare(estimate_efficiency(**sweeps, **CAPACITOR), least_efficiency=0.5).passed
+    raw = estimate_efficiency(sweeps["open"], sweeps["capped"])
+    assert_fails_unless_accepted(raw, "calibration-check")
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from drivers.capture import ComplexArray, Correction, FloatArray, SweepSettings, TakenSweep
+from drivers.capture import ComplexArray, Correction, FloatArray, SweepSettings, TakenSweep, hertz
 from drivers.errors import Fault, SettingError
 from drivers.transport.link import USUAL_BAUD, Link, excerpt
 from drivers.transport.resources import SCPI_PORT
@@ -70,6 +70,14 @@ class Driver(ABC):
     def release(self) -> None:
         """Hand the instrument back to its front panel, if that takes a command."""
         return
+
+    def check_range(self, settings: SweepSettings, lowest: float, highest: float) -> None:
+        """For an instrument that neither clamps nor refuses a frequency."""
+        start, stop, _ = settings.grid()
+        if start < lowest:
+            self.warnings.append(f"accepts any frequency, but is rated from {hertz(lowest)}")
+        if stop > highest:
+            self.warnings.append(f"accepts any frequency, but is rated to {hertz(highest)}")
 
     @property
     def has_changes(self) -> bool:

@@ -24,14 +24,12 @@ class FieldFox(ScpiDriver):
     correction_switch = "CORR:USER"
 
     def prepare(self, wanted: SweepSettings) -> None:
-        mode = self.ask("INST:SEL?").strip("\"'")
-        if not mode.isalnum():
-            raise unreadable(mode, "INST:SEL?")
-        if mode.upper() != "NA":
-            self.on_restore("mode", lambda: self._enter(mode))
-            self._enter("NA")
-        self.read_correction()  # finds out which switch it has
+        self.read_correction()  # enters the mode, and finds out which switch it has
         super().prepare(wanted)
+
+    def read_settings(self) -> SweepSettings:
+        self._use_network_mode()
+        return super().read_settings()
 
     def select_reflection(self) -> None:
         self.define_first_trace("CALC:PAR1:DEF")
@@ -42,6 +40,7 @@ class FieldFox(ScpiDriver):
         self.run(seconds=_MODE_CHANGE_SECONDS)
 
     def read_correction(self) -> Correction:
+        self._use_network_mode()
         if (state := super().read_correction()) != "unknown":
             return state
         self.correction_switch = "CORR:STAT"
@@ -54,6 +53,15 @@ class FieldFox(ScpiDriver):
             reply = self.ask("INIT:IMM;*OPC?", work=seconds * averages / triggers)
             if reply.lstrip("+") != "1":
                 raise unreadable(reply, "INIT:IMM;*OPC?")
+
+    def _use_network_mode(self) -> None:
+        """Each mode has settings of its own, and rejects the others' queries."""
+        mode = self.ask("INST:SEL?").strip("\"'")
+        if not mode.isalnum():
+            raise unreadable(mode, "INST:SEL?")
+        if mode.upper() != "NA":
+            self.on_restore("mode", lambda: self._enter(mode))
+            self._enter("NA")
 
     def _enter(self, mode: str) -> None:
         self.run(f'INST:SEL "{mode}"', seconds=_MODE_CHANGE_SECONDS)

@@ -19,6 +19,7 @@ _STATUS_BITS = {32: "a command error", 16: "an execution error", 8: "a device er
 _FIRST_TO_DELETE_TRACES = (1, 6, 2)
 _OWN_TRACE = "LABKIT"
 _SECONDS_PER_POINT = 4e-3  # with the margin, enough for its longest dwell time of 10 ms
+_NEARLY_ZERO = 0.1  # hertz; no sweep starts at 0, and this is written back as 0
 
 
 class LibreVna(TextDriver):
@@ -72,6 +73,10 @@ class LibreVna(TextDriver):
             averages=round(self.number("VNA:ACQ:AVG?")),
         )
 
+    def read_value(self, header: str) -> float:
+        """Its preset and its full span start at 0 Hz."""
+        return super().read_value(header) or _NEARLY_ZERO
+
     def assignment(self, header: str, value: object) -> str:
         whole = isinstance(value, float) and header != "VNA:STIM:LVL"  # hertz are integers here
         return f"{header} {value:.0f}" if whole else super().assignment(header, value)
@@ -94,7 +99,9 @@ class LibreVna(TextDriver):
 
     def sweep(self, settings: SweepSettings, *, raw: bool) -> TakenSweep:
         """Raw data cannot be had without deleting the calibration, so `raw` changes nothing."""
-        points = settings.grid()[2]
+        start, _, points = settings.grid()
+        if start == _NEARLY_ZERO:
+            raise Fault("is set to start at 0 Hz", "give a start of 100 kHz or more", lasting=True)
         per_point = 2 / (settings.if_bandwidth or 1e3) + _SECONDS_PER_POINT
         self.command("VNA:ACQ:STOP")  # or a single sweep that is under way would not restart
         self.send("VNA:ACQ:SINGLE TRUE")

@@ -31,6 +31,7 @@ _ORIGINAL_BANDWIDTHS = (10, 30, 100, 300, 1000)
 _UNDIVIDED_BANDWIDTHS = (1000, 2000, 4000, 8000)
 _LARGEST_DIVIDER = 511
 _FREQUENCY_ONLY, _NO_CALIBRATION, _NO_DELAY = 1, 8, 16
+_LOWEST = 10e3
 _PROBE_POINTS = 21
 _LEAST_TRACKING = 1e-4
 _SCREEN_SECONDS = 2.5  # two sweeps of a screen whose data are seen not to change
@@ -126,10 +127,7 @@ class NanoVna(Driver):
         return self._ask_correction()[0]
 
     def sweep(self, settings: SweepSettings, *, raw: bool) -> TakenSweep:
-        if settings.grid()[1] > self._model.rated:
-            self.warnings.append(
-                f"accepts any frequency, but is rated to {hertz(self._model.rated)}"
-            )
+        self.check_range(settings, _LOWEST, self._model.rated)
         if self._found != "corrected":
             return self._average(settings, self._found)
         if self._reloads_calibration and not raw:

@@ -111,10 +111,7 @@ class NanoVnaV2(Driver):
 
     def sweep(self, settings: SweepSettings, *, raw: bool) -> TakenSweep:
         start, stop, points = settings.grid()
-        if start < _LOWEST or stop > self._highest:
-            self.warnings.append(
-                f"accepts any frequency, but works from {hertz(_LOWEST)} to {hertz(self._highest)}"
-            )
+        self.check_range(settings, _LOWEST, self._highest)
         step = round((stop - start) / (points - 1))
         if step < self._resolution and stop > _SYNTHESIZER_FROM:
             self.warnings.append(

@@ -116,7 +116,7 @@ def test_slow_settings_are_waited_for(rig, family):
         assert bench.error(analyzer.capture(slow, raw=raw)) < 1e-3
 
 
-def test_replies_are_understood_in_either_case(rig, family):
+def test_replies_are_understood_in_either_case(rig, family, impatient):
     bench = rig(family)
     execute = bench.instrument.execute
 
@@ -154,7 +154,7 @@ def test_a_setting_that_was_not_taken_is_reported(rig, family):
     capture = bench.connect().capture(wanted)
     told = " ".join(capture.warnings)
     assert capture.settings.start == capture.frequency[0]
-    assert "the start from 1 kHz to" in told or family.startswith("nanovna")
+    assert ("is rated from" if family.startswith("nanovna") else "the start from 1 kHz to") in told
     assert "3.3 Hz" in told
     assert "40 dBm" in told
     assert capture.settings.power in (None, bench.channel.hardware.powers[1])

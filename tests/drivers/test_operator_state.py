@@ -225,6 +225,33 @@ def test_an_early_librevna_gui_is_read_from_a_live_trace_of_any_name(rig):
         analyzer.capture()
 
 
+def test_a_librevna_at_its_full_span_which_starts_at_0_hz(rig):
+    bench = rig("librevna", corrected=False)
+    bench.channel.hardware = replace(bench.channel.hardware, band=(0, 6e9))
+    bench.panel("VNA:FREQ:START 0")
+    found, analyzer = bench.state(), bench.connect()
+    assert analyzer.settings().stop == 700e6
+    assert bench.error(analyzer.capture(SweepSettings(start=200e6))) < 2e-6
+    with pytest.raises(InstrumentError, match="start at 0 Hz; give a start"):
+        analyzer.capture()
+    assert bench.state() == found
+
+
+def test_a_fieldfox_is_not_asked_for_the_settings_of_another_mode(rig):
+    bench = rig("fieldfox")
+    bench.panel("INST 'SA'")
+    found, execute = bench.state(), bench.instrument.execute
+
+    def as_a_spectrum_analyzer(command):
+        is_own = bench.instrument.modes["mode"] == "SA" and b"FREQ:STAR?" in command
+        return b"0\n" if is_own else execute(command)
+
+    bench.instrument.execute = as_a_spectrum_analyzer
+    with bench.connect() as analyzer:
+        assert analyzer.settings().grid() == (200e6, 700e6, 101)
+    assert bench.state() == found
+
+
 @pytest.mark.parametrize("kind", ["ThroughNormalization_12", "OSL_2"])
 def test_a_librevna_calibration_that_leaves_s11_alone(rig, kind):
     bench = rig("librevna")

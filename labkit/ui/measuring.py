@@ -1,7 +1,7 @@
 """A run in progress, as the page drives and shows it."""
 
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -38,6 +38,8 @@ class Measuring:
     def __init__(self, address: AnalyzerAddress, folder: Path, plan: Plan | None) -> None:
         self.folder, self._plan = folder, plan
         self._held, self._connected = ExitStack(), False
+        self._fault: Exception | None = None
+        """What stopped the live trace or cost the connection."""
         self.connect(address)
 
     def connect(self, address: AnalyzerAddress) -> None:
@@ -46,7 +48,7 @@ class Measuring:
         plan = Plan() if resume or self._plan is None else self._plan
         opened = open_bench(folder=self.folder, plan=plan, resume=resume, **asdict(address))
         self._bench: Bench = self._held.enter_context(opened)
-        self.address, self._connected = address, True
+        self.address, self._connected, self._fault = address, True, None
 
     def disconnect(self) -> None:
         self._connected = False
@@ -59,7 +61,7 @@ class Measuring:
 
     @property
     def is_live(self) -> bool:
-        return self._connected and self._bench.state.step is not None
+        return self._connected and not self._fault and self._bench.state.step is not None
 
     @property
     def is_complete(self) -> bool:
@@ -70,10 +72,19 @@ class Measuring:
 
     def answer(self, order: Order, tell: Callable[[str], None]) -> None:
         if not self._connected:
-            raise InputError("The analyzer is not connected; connect it again.")
-        try:
+            # The click may have waited for the live sweep that failed.
+            cause = self._fault or "The analyzer is not connected; connect it again."
+            raise InputError(str(cause))
+        self._fault = None
+        with self._minding_the_link():
             self._answer(order, tell)
-        except InstrumentError:
+
+    @contextmanager
+    def _minding_the_link(self) -> Iterator[None]:
+        try:
+            yield
+        except InstrumentError as error:
+            self._fault = error
             self.disconnect()  # or a USB analyzer would come back on another port
             raise
 
@@ -100,12 +111,14 @@ class Measuring:
                 raise InputError("That cannot be done at this step; look at the run again.")
 
     def preview(self) -> dict[str, Any]:
+        """After a failure there is none until the next answer, which may put it right."""
+        step = self._bench.state.step
+        assert step is not None
         try:
-            step = self._bench.state.step
-            assert step is not None
-            return self._sweep_view(step, self._bench.preview())
-        except Exception:
-            self.disconnect()
+            with self._minding_the_link():
+                return self._sweep_view(step, self._bench.preview())
+        except Exception as error:
+            self._fault = error
             raise
 
     def view(self) -> dict[str, Any]:
@@ -118,6 +131,7 @@ class Measuring:
             "instrument": self.run.instrument,
             "simulated": self.run.simulated,
             "connected": self._connected,
+            "live": self.is_live,
             "steps": [self._step_view(step) for step in steps],
             "step": state.step and self._step_view(state.step),
             "concern": state.concern and asdict(state.concern),

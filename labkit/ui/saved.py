@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from labkit.comparison.file_names import FilePair, pair_by_name
+from labkit.comparison.file_names import FilePair, is_named, pair_by_name
 from labkit.comparison.pairing import loaded
 from labkit.comparison.units import Unit
 from labkit.errors import InputError, recorded_warnings
@@ -37,15 +37,22 @@ def guessed_roles(names: list[str]) -> list[str]:
         name: next((r for r, words in _ROLE_BY_NAME.items() if re.search(words, name, re.I)), "")
         for name in names
     }
+    files = {Path(_file_name(name)): name for name in names}
+    for pair in pair_by_name([*files]):
+        # short-dipole-capped.s1p is no reflect, and capped-again.s1p is not uncapped.
+        if is_named(pair.capped, capped=True) and roles[files[pair.capped]] != "model":
+            roles[files[pair.capped]] = ""
+            if roles[files[pair.uncapped]].startswith("reflect"):
+                roles[files[pair.uncapped]] = ""
     shorts = [name.lower() for name, role in roles.items() if role == "reflect_short"]
     rest = [name for name, role in roles.items() if not role]
     if len(rest) > 2:  # otherwise open.s1p is the antenna's
         opens = {name.replace("short", "open") for name in shorts}
         roles |= {name: "reflect_open" for name in rest if name.lower() in opens}
-    paths = {Path(_file_name(name)): name for name in rest if not roles[name]}
-    pairs = [pair for pair in pair_by_name([*paths]) if not pair.fault]
+    unknown = [path for path, name in files.items() if not roles[name]]
+    pairs = [pair for pair in pair_by_name(unknown) if not pair.fault]
     if len(pairs) == 1:  # several may be repeats, or different antennas
-        roles |= {paths[pairs[0].uncapped]: "open", paths[pairs[0].capped]: "capped"}
+        roles |= {files[pairs[0].uncapped]: "open", files[pairs[0].capped]: "capped"}
     return [roles[name] for name in names]
 
 

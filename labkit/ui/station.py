@@ -30,15 +30,15 @@ class Station:
         self._shown: Measuring | Outcome | None = None
         self._uploads = ExitStack()
         self._practice = PracticeAnalyzers()
-        self._limits: dict[str, str] = {}
+        self._limits: dict[Path, dict[str, str]] = {}
+        """The band and limits of each run, which its folder does not record."""
         self._last_address: dict[Path, AnalyzerAddress] = {}
         self._found: list[listing.Candidate] | None = None
 
     def obey(self, order: Order) -> None:
         ACTIONS[order.action].carry_out(self, order)
         if isinstance(self._shown, Measuring) and self._shown.is_complete:
-            run = self._shown.finish()
-            self._show(outcome_of_run(run, self._limits))
+            self._show_result(self._shown.finish())
 
     def view(self) -> dict[str, Any]:
         shown, screens = self._shown, dict[str, Any](bench=None, result=None)
@@ -83,23 +83,22 @@ class Station:
             if order.files:  # a model, which the run copies with its first sweep
                 held = Path(stack.enter_context(TemporaryDirectory(prefix=".labkit-", dir=folder)))
             plan = plan_from(order, self._workspace, model_of(order, held))
-            self._measure(address, unused_path(folder, order.text("name"), "run"), plan)
-            self._uploads, self._limits = stack.pop_all(), limits
+            self._measure(address, new := unused_path(folder, order.text("name"), "run"), plan)
+            self._uploads, self._limits[new] = stack.pop_all(), limits
 
     def practise(self, order: Order) -> None:
         name = order.choice("practice", PRACTICES) or "pigtail"
         address = AnalyzerAddress(self._practice.resource(name))
         folder = unused_path(self._workspace.folder, f"practice-{name}", "")
         self._measure(address, folder, load_plan(PRACTICES[name].plan))
-        self._limits = {}
+        self._limits[folder] = {}
 
     def open(self, order: Order) -> None:
         run = open_run(self._workspace.run_folder(order.text("run")))
         if run.finished:
-            self._show(outcome_of_run(run, {}))
+            self._show_result(run)
         else:
             self._measure(self._address_for(run, order), run.folder, None)
-        self._limits = {}
 
     def analyse(self, order: Order) -> None:
         self._show(outcome_of_uploads(order, self._workspace.folder))
@@ -114,7 +113,7 @@ class Station:
 
     def judge(self, order: Order) -> None:
         self._outcome.judge(limits := limits_of(order))
-        self._limits = limits
+        self._limits[self._outcome.folder] = limits
 
     def write_report(self, order: Order) -> None:
         self._outcome.ask_for_report()
@@ -126,6 +125,7 @@ class Station:
         plan = plan_after(run, plan_of(run)).model_copy(update={"name": name})
         folder = unused_path(run.folder.parent, name, "unit")
         self._measure(self._address_for(run, order), folder, plan)
+        self._limits[folder] = self._limits.get(run.folder, {})
 
     def leave(self, order: Order) -> None:
         self._show(None)
@@ -147,6 +147,9 @@ class Station:
             raise InputError("A measurement is under way; stop it first.")
         self._show(Measuring(address, folder, plan))
         self._last_address[folder] = address
+
+    def _show_result(self, run: Run) -> None:
+        self._show(outcome_of_run(run, self._limits.get(run.folder, {})))
 
     def _show(self, screen: Measuring | Outcome | None) -> None:
         if isinstance(self._shown, Measuring):

@@ -29,7 +29,7 @@ class Worker:
         self._state: dict[str, Any] = {"version": 0, "turn": 0, "busy": None, "error": None}
         self._state |= {"notices": [], **station.view()}
         self._sweep: dict[str, Any] = {"version": 0}
-        self._watched_until = self._next_sweep = 0.0
+        self._watched_until = self._next_sweep = self._swept_at = 0.0
         self._closing = False
         self.report: Path | None = None
         """The page of the report that belongs to the result shown."""
@@ -55,6 +55,8 @@ class Worker:
 
         with self._changed:
             if sweep is not None:
+                if time.monotonic() > self._swept_at + _LONGEST_POLL:  # it is no longer live
+                    self._sweep = {"version": self._sweep["version"]}
                 self._watched_until = time.monotonic() + _LONGEST_POLL
                 self._changed.notify_all()
             return self._changed.wait_for(newer, _LONGEST_POLL)
@@ -96,9 +98,8 @@ class Worker:
         self._show(busy=None, error=error, notices=notices, turn=order.turn + 1)
 
     def _do_chore(self) -> None:
-        with warnings.catch_warnings(
-            action="ignore", category=LabkitWarning
-        ):  # the result has them
+        # The result has the warnings.
+        with warnings.catch_warnings(action="ignore", category=LabkitWarning):
             error = _failure_of(self._station.do_chore)
         self._show(error=error or self._state["error"])
 
@@ -107,6 +108,7 @@ class Worker:
             live = self._station.preview() | {"turn": self._state["turn"]}
             with self._changed:
                 self._sweep = live | {"version": self._sweep["version"] + 1}
+                self._swept_at = time.monotonic()
                 self._changed.notify_all()
 
         if error := _failure_of(sweep):

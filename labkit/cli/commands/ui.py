@@ -45,4 +45,7 @@ def command(
         if not no_browser:
             # Some browsers return only when they are closed.
             threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
-        server.wait()
+        try:
+            server.wait()
+        finally:
+            tell("Stopping, once the work in hand is done and the analyzer is put back.")

@@ -5,8 +5,6 @@ import { byId, html, paragraphs, say } from "./dom.js";
 import { prepareLive, showLive } from "./live.js";
 import { act } from "./server.js";
 
-export { onSweep, wantsSweeps } from "./live.js";
-
 const REFLECT_CHOICES = {
   3: "Measure the pigtail first",
   2: "Skip it (less accurate)",

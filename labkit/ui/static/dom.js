@@ -38,12 +38,22 @@ export function readout(id, entries) {
   byId(id).replaceChildren(...entries.map(cell));
 }
 
-// The bench's messages name options of labkit measure.
+// Messages name the options of labkit's commands, and the keys of a plan.
 const ON_THE_PAGE = [
+  [/^The plan: (cap: )?/, ""],
+  [/^(sweep|analysis|calibration)\.(?=\w+: )/, ""],
+  [/ with --at\b/, " in the field Bands"],
+  ["add --accept", "use labkit compare --accept"],
+  [/ \(--(reflect-open|loss|open-again|profile)\b[^)]*\)/g, ""],
+  ["give --loss 0dB", "say so, or give a loss of 0 dB"],
+  [/give --reflects .*/, "choose to use its reflects."],
   [/go on with (labkit measure )?--resume/, "resume the run"],
   ["with --calibration instrument", "on the analyzer's own calibration"],
   ["with --calibration host", "that sweeps open, short and load"],
 ];
+
+export const list = (texts) =>
+  html("ul", {}, ...texts.map((text) => html("li", {}, forThePage(text))));
 
 export const forThePage = (text) =>
   ON_THE_PAGE.reduce((changed, [words, ours]) => changed.replace(words, ours), text);

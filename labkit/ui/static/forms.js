@@ -33,12 +33,17 @@ export function showWhatApplies(form) {
   }
 }
 
+// Numbers with no unit, as in 2,4e3 or 863 to 870.
+const BARE = /^(?:[^\p{L}%@"]|e(?=[-+]?\d)|to)*\d\.?$/iu;
+
 export function fieldsOf(form) {
   const fields = {};
   for (const field of form.querySelectorAll("[name]:enabled")) {
     // A bare number takes the unit of its label.
-    const withUnit = (text) =>
-      /^[-+−\d.,\s]*\d\s*$/.test(text) ? text + field.dataset.unit : text;
+    const withUnit = (text) => {
+      const tidy = text.normalize("NFKC").trim();
+      return BARE.test(tidy) ? tidy + field.dataset.unit : text;
+    };
     const value = field.value.trim();
     fields[field.name] = field.dataset.unit ? value.split(";").map(withUnit).join(";") : value;
   }

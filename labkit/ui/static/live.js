@@ -16,7 +16,7 @@ let lowestSeen = 0;
 let losses = [];
 let leastLoss = Infinity;
 
-export const wantsSweeps = () => Boolean(bench?.step && bench.connected) && !paused;
+export const wantsSweeps = () => Boolean(bench?.live) && !paused;
 
 export function prepareLive() {
   const moveMarker = (row) => {
@@ -27,13 +27,14 @@ export function prepareLive() {
   byId("to-lowest").onclick = () => moveMarker(null);
   byId("pause").onclick = () => {
     byId("pause").ariaPressed = paused = !paused;
-    draw();
+    (paused ? draw : dropSweep)();
   };
 }
 
 export function showLive(state) {
   bench = state.bench;
   if (!bench) markerRow = null;
+  if (!bench?.live) live = null;
   if (turn !== state.turn)
     [turn, live, lowestSeen, losses, leastLoss] = [state.turn, null, 0, [], Infinity];
   draw();
@@ -50,6 +51,12 @@ export function onSweep(sweep) {
   byId("magnitude").dataset.sweep = sweep.version;
 }
 
+/** A trace from before a gap must not pass for a live one. */
+export function dropSweep() {
+  live = null;
+  draw();
+}
+
 const decibelsOf = ({ real, imag }) =>
   real.map((x, row) => 20 * Math.log10(Math.max(Math.hypot(x, imag[row]), 1e-5)));
 
@@ -59,11 +66,10 @@ function draw() {
   const reference = bench.uncapped;
   say("live-label", labelOf(sweep));
   byId("live-label").classList.toggle("live", wantsSweeps() && live !== null);
-  say("pause", bench.step && bench.connected && (paused ? "Run" : "Pause"));
+  say("pause", bench.live && (paused ? "Run" : "Pause"));
   byId("reference-label").hidden = !reference;
   byId("to-lowest").hidden = markerRow === null;
   byId("reading").textContent = sweep?.reading ?? "";
-  byId("magnitude").parentElement.classList.toggle("stale", !bench.connected);
   drawLoss();
 
   const row = sweep && Math.min(markerRow ?? sweep.lowest, sweep.real.length - 1);
@@ -86,6 +92,7 @@ function labelOf(sweep) {
   if (!bench.connected) return "Disconnected";
   if (bench.concern)
     return sweep ? `As taken: ${sweep.title.toLowerCase()}` : "Nothing is swept yet";
+  if (!bench.live) return "No live trace";
   if (paused) return "Paused";
   if (!sweep) return "Waiting for a sweep";
   return `Live, ${sweep.calibrated ? "calibrated" : "not calibrated yet"}${bench.simulated ? ", simulated" : ""}`;
@@ -116,7 +123,7 @@ function showMarker(sweep, row) {
 function drawLoss() {
   byId("seal").hidden = bench.step?.role !== "capped";
   if (byId("seal").hidden) return;
-  say("lost-now", `${fixed(losses.at(-1), 2)} %`);
+  say("lost-now", `${fixed(live ? losses.at(-1) : NaN, 2)} %`);
   say("lost-least", `Lowest so far ${fixed(leastLoss, 2)} %`);
   const { width, height } = byId("lost-history").getBoundingClientRect();
   // At least a percentage point high, so that noise looks flat.

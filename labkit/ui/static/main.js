@@ -1,7 +1,8 @@
-import { onSweep, prepareBench, showBench, wantsSweeps } from "./bench.js";
+import { prepareBench, showBench } from "./bench.js";
 import { byId, paragraphs, say } from "./dom.js";
 import { fieldsOf, prepareForms, showFound } from "./forms.js";
 import { prepareHome, showHome, startOrder } from "./home.js";
+import { dropSweep, onSweep, wantsSweeps } from "./live.js";
 import { prepareResult, showResult } from "./result.js";
 import { prepareSaved, savedFiles } from "./saved.js";
 import { act, follow, get } from "./server.js";
@@ -41,7 +42,7 @@ function showHeader({ bench, result }) {
   const simulated = (bench ?? result)?.simulated ? "Simulated" : null;
   const folder = name && `folder ${(bench ?? result).folder}`;
   const subject = [simulated, name, bench?.instrument, folder].filter(Boolean).join(" · ");
-  say("subject", subject || "Antenna efficiency by the Wheeler cap method");
+  byId("subject").textContent = subject || "Antenna efficiency by the Wheeler cap method";
   say("leave", bench ? "Stop" : result && "Close");
   byId("leave").title = bench ? "Release the analyzer. You can resume the run later." : "";
   document.title = name ? `${name}: labkit` : "labkit";
@@ -83,7 +84,7 @@ try {
   prepareBench();
   prepareResult();
   listen();
-  follow({ onState, onSweep, wantsSweeps });
+  follow({ onState, onSweep, dropSweep, wantsSweeps });
 } catch (error) {
   say("offline", error.message);
 }

@@ -1,7 +1,7 @@
 // The data sheet, the report and the tables. result-plot.js draws the curves.
 
 import { connectFor } from "./connect.js";
-import { byId, html, paragraphs, say } from "./dom.js";
+import { byId, forThePage, html, list, paragraphs, say } from "./dom.js";
 import { preparePlots, showPlots } from "./result-plot.js";
 
 const MOST_WARNINGS_ABOVE = 4;
@@ -46,8 +46,6 @@ export function showResult(state) {
   shownTurn = state.turn;
 }
 
-const list = (texts) => html("ul", {}, ...texts.map((text) => html("li", {}, text)));
-
 function answer({ where, lines, outcome, reason, tone }, isLast) {
   const figure = ([label, value, detail]) =>
     html(
@@ -57,7 +55,7 @@ function answer({ where, lines, outcome, reason, tone }, isLast) {
       html("dd", {}, html("b", {}, value), html("small", {}, detail)),
     );
   const verdict = outcome
-    ? html("p", { class: "verdict" }, html("b", {}, `${outcome}. `), reason)
+    ? html("p", { class: "verdict" }, html("b", {}, `${outcome}. `), forThePage(reason))
     : html(
         "p",
         { class: result.judging && "working" },

@@ -38,11 +38,12 @@ export async function act(action, fields = {}, files = []) {
 }
 
 /** Follow the server while the tab is visible. The analyzer sweeps only while a tab wants it to. */
-export async function follow({ onState, onSweep, wantsSweeps }) {
+export async function follow({ onState, onSweep, dropSweep, wantsSweeps }) {
   let sweepVersion = 0;
   let wasGone = false;
   for (;;) {
     while (document.hidden && state) {
+      dropSweep();
       await new Promise((go) => document.addEventListener("visibilitychange", go, { once: true }));
     }
     const sweeps = wantsSweeps() ? `&sweep=${sweepVersion}` : "";
@@ -51,6 +52,7 @@ export async function follow({ onState, onSweep, wantsSweeps }) {
       news = await get(`/api/news?state=${state?.version ?? -1}${sweeps}`);
     } catch (error) {
       say("offline", error.message);
+      dropSweep();
       wasGone = true;
       await new Promise((go) => setTimeout(go, 1500));
       continue;

@@ -10,7 +10,7 @@ from labkit.bench import demo
 from labkit.bench.bench import Bench
 from labkit.runs.manifest import ROLES
 from labkit.runs.run import manifest_of
-from labkit.ui import practice, routes
+from labkit.ui import practice, routes, worker
 from labkit.ui.workspace import next_name
 
 QUICK = {"repeats": "1", "method": "e_r", "loss": "0dB"}
@@ -76,19 +76,32 @@ def test_a_lost_analyzer_loses_no_sweep(tab, folder, new_analyzer, while_live):
     else:
         state = tab.act("take")
     assert analyzer.resource in state["error"] and not state["bench"]["connected"]
-    assert "not connected" in tab.act("take")["error"]
+    assert tab.act("take")["error"] == state["error"]
     state = tab.act("reconnect", resource=new_analyzer().resource)
     assert state["bench"]["step"]["role"] == "load"
     assert radiation(tab.take(5)) == pytest.approx(75, abs=0.5)
     assert roles_in(folder / "run")[:3] == ["open", "short", "load"]
 
 
-def test_the_analyzer_sweeps_only_for_a_tab_that_watches(tab, folder, new_analyzer):
+def test_a_live_trace_that_is_refused_leaves_the_run_usable(tab, new_analyzer):
+    plan = {"calibration": "instrument", "reflects": "three", "repeats": "1"}
+    tab.act("start", resource=new_analyzer().resource, **plan)  # it has no pigtail
+    state = tab.take(1)
+    while not state["error"]:
+        state = tab.get(f"/api/news?state={state['version']}&sweep=0").get("state", state)
+    assert "no device 'reflect-open'" in state["error"]
+    assert state["bench"]["connected"] and not state["bench"]["live"]
+    assert tab.act("reflects", count="0")["bench"]["live"]
+
+
+def test_the_analyzer_sweeps_only_for_a_tab_that_watches(tab, folder, new_analyzer, monkeypatch):
     version = tab.act("start", resource=new_analyzer().resource, **QUICK)["version"]
     time.sleep(0.2)
     assert tab.get(f"/api/news?state={version}&sweep=-1")["sweep"] == {"version": 0}
     sweep = tab.get(f"/api/news?state={version}&sweep=0")["sweep"]
     assert len(sweep["real"]) == 51 and not sweep["calibrated"]
+    monkeypatch.setattr(worker, "_LONGEST_POLL", 0)  # a tab that comes later gets no old sweep
+    assert "real" not in tab.get(f"/api/news?state={version}&sweep=0")["sweep"]
     assert list(folder.iterdir()) == []
 
 
@@ -129,7 +142,10 @@ def test_the_next_unit_keeps_the_choices_calibration_and_limits(tab, folder, new
 
     choices = {"name": "A09", "cap": "box:60x45x20mm", "notes": "Rev. B", "at": "890-910MHz"}
     tab.act("start", resource=resource, profile="ideal", **choices, **QUICK)
-    assert tab.take(7)["result"]["next_name"] == "A10"
+    tab.take(1)
+    tab.act("leave")
+    tab.act("open", run="A09", resource=resource)
+    assert tab.take(6)["result"]["next_name"] == "A10"
     steps = tab.act("next", resource=resource)["bench"]["steps"]
     assert [step["role"] for step in steps if not step["done"]] == ["check", *ROLES[-3:]]
     state = tab.take(4)

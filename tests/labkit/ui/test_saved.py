@@ -24,6 +24,8 @@ pytestmark = pytest.mark.usefixtures("brief_report")
             **{"open.s1p": "open", "capped.s1p": "capped", "open-again.s1p": "open_again"},
             **{f"reflect-{end}.s1p": f"reflect_{end}" for end in ("open", "short", "capacitor")},
         },
+        {"short-dipole-open.s1p": "open", "short-dipole-capped.s1p": "capped"},
+        {"open.s1p": "open", "capped.s1p": "capped", "capped-again.s1p": ""},
         {"VNA_0001.s1p": "", "VNA_0002.s1p": "", "..": ""},
         {"a-open.s1p": "", "a-capped.s1p": "", "b-open.s1p": "", "b-capped.s1p": ""},
     ],

@@ -14,8 +14,13 @@ from simulate.arrays import FloatArray
 _LARGEST_GAP = 0.05  # mm between ends that count as meeting
 
 
-def board_outline(paths: Sequence[FloatArray], source: str, y_sign: int = 1) -> Shape:
-    """Contours inside others are cut-outs. Separate contours are the boards of a panel."""
+def board_outline(
+    paths: Sequence[FloatArray], source: str, y_sign: int = 1, copper: Sequence[Shape] = ()
+) -> Shape:
+    """Contours inside others are cut-outs. Separate contours are the boards of a panel.
+
+    If the closed part holds the given `copper`, other lines are taken for dimensions or notes.
+    """
     lines = [shapely.LineString(path) for path in _joined([p for p in paths if len(p) > 1])]
     network = shapely.union_all([line for line in lines if line.length > 0])
     faces, _, dangles, _ = shapely.polygonize_full(shapely.get_parts(network))
@@ -23,7 +28,8 @@ def board_outline(paths: Sequence[FloatArray], source: str, y_sign: int = 1) -> 
     board = union([reduce(shapely.symmetric_difference, contours, shapely.Polygon())])
     # A stray mark does no harm, but a line that leaves the closed part may be the real edge.
     whole = union(contours).buffer(1.0)
-    if loose := [line for line in dangles.geoms if not whole.covers(line)]:
+    loose = [line for line in dangles.geoms if not whole.covers(line)]
+    if loose and not holds(board, copper):
         ends, counts = np.unique(
             [line.coords[end] for line in loose for end in (0, -1)], axis=0, return_counts=True
         )
@@ -35,6 +41,11 @@ def board_outline(paths: Sequence[FloatArray], source: str, y_sign: int = 1) -> 
     if board.is_empty:
         raise InputError(f"{source} has no closed board outline; draw one on the edge layer.")
     return board
+
+
+def holds(board: Shape, copper: Sequence[Shape], share: float = 0.99) -> bool:
+    """Whether there is copper, and that share of it lies on the board."""
+    return sum((layer & board).area for layer in copper) > share * sum(c.area for c in copper)
 
 
 def _joined(paths: list[FloatArray]) -> list[FloatArray]:

@@ -18,7 +18,7 @@ _KICAD = re.compile(r"\s*\(\s*kicad_pcb\b")
 _MOST_FILES = 500
 # What else lies in a project's or a fabrication folder.
 _NO_DESIGN = re.compile(
-    r"(^|/)(\.|_autosave|__MACOSX)|\.(pdf|png|jpe?g|svg|ste?p|wrl|stl|zip|xlsx?|docx?|html?|toml|"
+    r"(^|/)(\.(?![./])|_autosave|__MACOSX)|\.(pdf|png|jpe?g|svg|ste?p|wrl|stl|zip|xlsx?|docx?|html?|toml|"
     r"s\dp|csv|md|kicad_(?!pcb$).*|.*bak)$",
     re.IGNORECASE,
 )

@@ -66,10 +66,11 @@ def parse_laminate(text: str) -> Laminate:
 
 
 def checked_stackup(stackup: Stackup, layers: int, source: str) -> Stackup:
-    if len(stackup.laminates) != max(layers - 1, 1):
+    if len(stackup.laminates) != layers - 1:
         raise InputError(
-            f"{source} has {layers} copper layers, but the stack-up has {len(stackup.laminates)} "
-            "dielectrics; give every copper file, and --stackup once for each gap, from the top."
+            f"{source}: the stack-up is for {len(stackup.laminates) + 1} copper layers, but the "
+            f"board has {layers}; give --stackup once for each gap between them, from the top, or "
+            "add any missing copper file."
         )
     if not 0 < stackup.copper_thickness <= 1:
         return Stackup(stackup.laminates)

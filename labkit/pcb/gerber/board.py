@@ -1,16 +1,21 @@
 """A set of Gerber and drill files as one design."""
 
 import json
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import PurePath
 
+import numpy as np
+import shapely
+
 from labkit.errors import InputError, warn
 from labkit.pcb.design import BoardDesign, Pad, PlatedHole
 from labkit.pcb.gerber.roles import BOTTOM, TOP, FileRole, role_of
-from labkit.pcb.outline import board_outline
-from labkit.pcb.shapes import EMPTY, union
+from labkit.pcb.outline import board_outline, holds
+from labkit.pcb.shapes import EMPTY, Shape, union
 from labkit.pcb.stackup import (
     STACKUP_EXAMPLE,
     USUAL_COPPER,
@@ -22,6 +27,9 @@ from labkit.pcb.stackup import (
     checked_stackup,
     pressed,
 )
+from simulate.arrays import FloatArray
+
+_BLIND_DRILL_NAME = re.compile(r"\.tx\d+$|blind|buried|(\b|_)in(ner)?\d", re.IGNORECASE)
 
 
 def read_gerbers(
@@ -31,9 +39,10 @@ def read_gerbers(
     roles = {path: role_of(PurePath(path).name, text) for path, text in texts.items()}
 
     def of_kind(*kinds: str) -> list[str]:
-        return [path for path, role in roles.items() if role.kind in kinds]
+        found = (path for path, role in roles.items() if role.kind in kinds)
+        return sorted(found, key=lambda path: roles[path].place)
 
-    layers = sorted(of_kind("copper"), key=lambda path: roles[path].place)
+    layers = of_kind("copper")
     _check_layers(layers, roles, source)
     from labkit.pcb.gerber.images import Artwork  # refuses if gerbonara is missing
 
@@ -42,23 +51,31 @@ def read_gerbers(
     if not (laminates or of_kind("job")):
         raise InputError(f"{source} has no stack-up; add its .gbrjob file, or {STACKUP_EXAMPLE}.")
     stackup = Stackup(tuple(laminates)) if laminates else _job_stackup(of_kind("job")[0], texts)
-    stackup = checked_stackup(stackup, len(layers), source)
+    stackup = checked_stackup(stackup, max(len(layers), 2), source)
     for path in of_kind("unknown"):
         warn(
             f"{path} is left out, as its layer is unknown; if it is copper, end it in .gtl, .g1 "
             "or .gbl."
         )
-    edge = min(of_kind("outline"), key=lambda path: path.lower().endswith(".gm1"))
-    outline = board_outline(Artwork(texts[edge], edge).paths(), edge)
-
-    names = ["Top", *(f"Inner {n}" for n in range(1, len(layers) - 1)), "Bottom"]
-    copper, pads = [], []
+    images, pads, flashes = {}, [], []
     for layer, path in enumerate(layers):
         artwork = Artwork(texts[path], path)
-        copper.append(
-            union([outline - artwork.image()]) if roles[path].negative else artwork.image()
-        )
+        images[path] = artwork.image()
         pads += [Pad(*fields, layer=layer) for fields in artwork.pads()]
+        flashes.append(artwork.flash_centres())
+    drawn = {path: image for path, image in images.items() if image and not roles[path].negative}
+    outline = _outline(
+        of_kind("outline"), lambda p: Artwork(texts[p], p).paths(), [*drawn.values()]
+    )
+    for path, image in drawn.items():
+        if not holds(outline.envelope, [image], 0.5):
+            warn(
+                f"{path}: most of its copper lies outside the board, and is left out; export "
+                "every layer with the same origin, and none mirrored."
+            )
+
+    names = ["Top", *(f"Inner {n}" for n in range(1, len(layers) - 1)), "Bottom"]
+    copper = [union([outline - images[p]]) if roles[p].negative else images[p] for p in layers]
     if len(layers) == 1:  # a single-sided board
         side = int(roles[layers[0]].place == BOTTOM)
         copper.insert(1 - side, EMPTY)
@@ -75,9 +92,19 @@ def read_gerbers(
                 f"{path}: most holes miss the board; export it with the origin and the units of "
                 "the Gerber files."
             )
+        if (
+            len(copper) > 2
+            and not roles[path].span
+            and _BLIND_DRILL_NAME.search(PurePath(path).name)
+        ):
+            warn(
+                f"{path} does not say which layers it joins, so its holes go through the whole "
+                "board; if they are blind or buried, export the drills as Gerber X2."
+            )
         holes += [PlatedHole(bore, range(first - 1, last)) for bore in bores]
     if len(layers) > 1 and not holes:
         warn(f"{source} has no plated holes, so its layers are not joined; add the drill file.")
+    _check_registration(holes, np.vstack(flashes), source)
     return BoardDesign(
         source,
         "Gerber",
@@ -88,6 +115,29 @@ def read_gerbers(
         tuple(pads),
         stackup,
     )
+
+
+def _outline(
+    paths: Sequence[str], lines_of: Callable[[str], list[FloatArray]], copper: Sequence[Shape]
+) -> Shape:
+    """From the first file whose outline holds the copper, as a .gko may be one of keep-outs."""
+    for path in paths if paths[1:] else ():
+        with suppress(InputError):
+            if holds(outline := board_outline(lines_of(path), path, copper=copper), copper):
+                return outline
+    return board_outline(lines_of(paths[0]), paths[0], copper=copper)
+
+
+def _check_registration(holes: Sequence[PlatedHole], flashes: FloatArray, source: str) -> None:
+    """A drill file often leaves its digits unstated, and has an origin of its own."""
+    if holes and len(flashes):
+        bores = [hole.shape for hole in holes]
+        met, _ = shapely.STRtree(shapely.points(flashes)).query(bores, "intersects")
+        if 4 * len(set(met)) < len(holes):  # some programs draw long pads as lines
+            warn(
+                f"{source}: most holes miss the centres of the pads; check the vias in the --plot, "
+                "and export the drills with decimal points and the origin of the Gerber files."
+            )
 
 
 def _check_layers(layers: list[str], roles: Mapping[str, FileRole], source: str) -> None:

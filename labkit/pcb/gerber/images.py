@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from shapely import affinity
 
-from labkit.errors import InputError, warn
+from labkit.errors import InputError
 from labkit.pcb import shapes
-from labkit.pcb.design import MOST_COORDINATE, MOST_SHAPES
+from labkit.pcb.design import MOST_COORDINATE
+from labkit.pcb.gerber.statements import plain_drill, plain_gerber
 from labkit.pcb.shapes import Shape
 from simulate.arrays import FloatArray
 
@@ -24,11 +25,6 @@ except ImportError as error:
     raise InputError(
         'Gerber files need the package gerbonara; run: pip install "antenna-labkit[gerber]"'
     ) from error
-
-_REPEAT = re.compile(r"%SRX(\d{1,9})Y(\d{1,9})")
-_LONGEST_COMMAND = 100_000
-# Statements that change the image, and that gerbonara would pass over or misapply.
-_UNSUPPORTED = re.compile(r"%(ABD|LM[XY]|LR-?[0-9.]*[1-9]|LS(?!1\.?0*\*)|IF|IPNEG)")
 
 
 @contextmanager
@@ -46,8 +42,6 @@ def _refusing_damage(source: str) -> Iterator[None]:
         if unknown := re.search(r'Unknown statement found: "(.{0,40})', message, re.DOTALL):
             statement = unknown[1].partition('"')[0]
             raise InputError(f"{source} has the unknown statement {statement!r}; export it again.")
-        if "implicit number format" in message:
-            warn(f"{source} states no number format; check the vias in the --plot.")
 
 
 class Artwork:
@@ -55,10 +49,7 @@ class Artwork:
 
     def __init__(self, text: str, source: str, *, drill: bool = False) -> None:
         self.source = source
-        if not re.search(r"^M(30|00)" if drill else r"M0?[02]\*", text, re.MULTILINE):
-            raise InputError(f"{source} ends early; export it again.")
-        # gerbonara does not know slots that are drilled (G85); their two ends stand for them.
-        text = re.sub(r"(?<=\d)G85(?=[XY])", "\n", text) if drill else _checked_gerber(text, source)
+        text = (plain_drill if drill else plain_gerber)(text, source)
         with _refusing_damage(source):
             self.objects = (ExcellonFile if drill else GerberFile).from_string(text).objects
         self._flashes: dict[int, Shape] = {}
@@ -80,6 +71,10 @@ class Artwork:
                 item for item in self.objects if getattr(item.aperture, "plated", None) is not False
             )
             return [shape for item in plated if not (shape := self._shape(item)).is_empty]
+
+    def flash_centres(self) -> FloatArray:
+        flashes = (item for item in self.objects if isinstance(item, graphic_objects.Flash))
+        return np.array([(MM(at.x, at.unit), MM(at.y, at.unit)) for at in flashes]).reshape(-1, 2)
 
     def pads(self) -> Iterator[tuple[str, str, str, Shape]]:
         """Reference, number, net and shape, where the file has X2 attributes."""
@@ -112,24 +107,6 @@ class Artwork:
             parts = aperture.flash(0, 0, MM, True)
             self._flashes[id(aperture)] = _exposed((p.polarity_dark, _primitive(p)) for p in parts)
         return self._flashes[id(aperture)]
-
-
-def _checked_gerber(text: str, source: str) -> str:
-    if unsupported := _UNSUPPORTED.search(text):
-        raise InputError(
-            f"{source} uses the statement {unsupported[1][:2]}, which labkit cannot follow; export "
-            "it as a positive image, without block apertures or aperture transformations."
-        )
-    text = text[: text.rindex("*") + 1]
-    commands = re.split(r"[*%]", text)
-    copies = max((int(x) * int(y) for x, y in _REPEAT.findall(text)), default=1)
-    if len(commands) * copies > 10 * MOST_SHAPES or text.count("D03") * copies > MOST_SHAPES:
-        raise InputError(f"{source} draws too many shapes; export one board, not a panel.")
-    if max(map(len, commands)) > _LONGEST_COMMAND:
-        raise InputError(f"{source} has a statement that never ends; export it again.")
-    # Attributes that are written as comments name the pads just as well.
-    text = re.sub(r"^G04 #@! (T[OD][^*%\n]*)\*", r"%\1*%", text, flags=re.MULTILINE)
-    return re.sub(r"%TD\.(?![PN]\*)\w+\*%", "", text)  # gerbonara refuses one that is not set
 
 
 def _exposed(objects: Iterable[tuple[bool, Shape]]) -> Shape:

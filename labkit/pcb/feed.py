@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import shapely
 from shapely import affinity
 
-from labkit.errors import InputError
+from labkit.errors import InputError, warn
 from labkit.pcb.design import MOST_COORDINATE, BoardDesign, Pad
-from labkit.pcb.shapes import XY, Shape, areas
+from labkit.pcb.shapes import XY, Shape, areas, touching
 from labkit.units import parse_quantity, to_si
 
 _GROUND_NET = re.compile(r"gnd|ground|vss|earth|shield", re.IGNORECASE)
@@ -109,25 +109,29 @@ def _at_position(words: list[str], design: BoardDesign) -> FeedPoint:
             f"{design.source} has no copper at {name}; give a point on the feed line. The board "
             f"spans x = {left:g} to {right:g} mm and y = {low:g} to {high:g} mm."
         )
-    # Of copper on several layers, the narrowest is the line and the others are planes.
+    # Of copper on several layers, the narrowest is the line and the others are planes. But an
+    # inner plane may be narrow between its clearances, and no cable is soldered there.
     around = point.buffer(4.0)
-    layers.sort(key=lambda n: round(_own_area(design.copper[n] & around, point), 1))
+    near = {layer: areas(design.copper[layer] & around) for layer in layers}
+    centres = {layer: _on_centre_line(point, near[layer]) for layer in layers}
+    outer_lines = [layer for layer in layers if layer in (0, last) and centres[layer]]
+    layers.sort(key=lambda n: (n not in outer_lines, round(touching(near[n], point).area, 1)))
     pads = (p for p in design.pads if p.layer == layers[0] and p.shape.intersects(point))
     drilled = any(hole.shape.intersects(point) for hole in design.holes)
     if drilled:
         return FeedPoint(name, point, tuple(layers), next(pads, None))
-    centre = _on_centre_line(point, areas(design.copper[layers[0]] & around))
-    return FeedPoint(name, centre, (layers[0],), next(pads, None))
+    if len(outer_lines) > 1:
+        warn(
+            f"{design.source} has a line at {name} on both sides, and that on "
+            f"{design.layer_names[layers[0]]} is fed; to choose, add ,top or ,bottom to --feed."
+        )
+    return FeedPoint(name, centres[layers[0]] or point, (layers[0],), next(pads, None))
 
 
 def _on_centre_line(point: Shape, copper: Shape) -> Shape:
-    """The middle of the line that the point lies on, if it does."""
+    """The middle of the line that the point lies on; None if the copper is wider than a line."""
     ray = shapely.LineString([(point.x - 4, point.y), (point.x + 4, point.y)])
     crossings = (affinity.rotate(ray, degrees) & copper for degrees in (0, 90))
     chords = [min(shapely.get_parts(runs), key=point.distance) for runs in crossings if runs]
     across = min(chords, key=lambda chord: chord.length, default=ray)
-    return across.centroid if across.length < 3.5 else point
-
-
-def _own_area(copper: Shape, point: Shape) -> float:
-    return float(sum(part.area for part in shapely.get_parts(copper) if part.intersects(point)))
+    return across.centroid if across.length < 3.5 else None

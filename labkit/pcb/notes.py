@@ -13,7 +13,9 @@ def notes_on(board: SimplifiedBoard) -> Iterator[str]:
     design = board.design
     if board.tolerance:
         yield f"Edges are straightened by about {board.tolerance:g} mm near the antenna."
-    if len(slabs_of(board)) < len(set(design.stackup.laminates)):
+    if len(slabs_of(board)) < len(
+        {(ply.permittivity, ply.loss_tangent) for ply in design.stackup.laminates}
+    ):
         yield "Dielectrics that are nearly alike are merged, with their mean permittivity."
     if board.turned:
         yield f"The board is turned by {board.turned:.4g}° anticlockwise, onto the antenna's axes."

@@ -14,7 +14,8 @@ USUAL_QUALITY = {"H": 50, "F": 200}  # of small chip parts at 1 to 3 GHz
 _UNITS = {"R": "ohm", "L": "H", "C": "F", "Z": ""}  # by reference; Z is any of them
 _PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6, "r": 1.0, "": 1.0}
 _NOT_FITTED = re.compile(
-    r"(?<![a-z])(dn[pfim]|n[./]?[cfmp]|none|open|not?.?(fit|pop|mount)\w*)(?![a-z])", re.I
+    r"(?<![a-z])(dn[pfim]|n[./]?[cfmp]|none|open|not?.?(fit|pop|mount|place|install|stuff)\w*)(?![a-z])",
+    re.I,
 )
 # 2.2nH, 2n2, 0R, R47, 1,5 pF
 _VALUE = re.compile(
@@ -57,8 +58,10 @@ def parse_value(text: str, unit: str = "") -> tuple[float, str] | None:
         if not prefix and (decimals or re.match(r"0\d{3}", whole)):  # a package, such as 0402
             continue
         number = float(f"{whole}.{decimals}" if decimals else whole.replace(",", "."))
-        if number == 0 and not stated:
+        if number == 0 and not stated and (prefix == "r" or found != "F"):  # C1 = 0 may be none
             return 0.0, "ohm"
+        if prefix == "r" and not stated and unit in ("F", "H"):
+            continue  # on a capacitor 1R5 is 1.5 pF, and on an inductor 1.5 µH, or a resistor
         if found == "ohm" or (found and number and prefix in ("p", "n", "u")):
             return number * _PREFIXES[prefix], found
     return None
@@ -86,7 +89,7 @@ def components_of(pads: Sequence[Pad], values: Mapping[str, str]) -> list[Compon
             fitted = value is not None
             if not (fitted or _NOT_FITTED.fullmatch(text)):
                 raise InputError(
-                    f"{reference}={text} is no value; write as in 2.2nH, 1pF, 0ohm or none."
+                    f"{reference}={text} is no value; write it as in 2.2nH, 1pF, 0ohm or none."
                 )
         components.append(Component(reference, (one, other), fitted, value))
     return components

@@ -1,7 +1,7 @@
 """Sorting a board's copper into the antenna, the ground plane and the rest."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import shapely
@@ -69,7 +69,11 @@ def select_copper(
     parts = [part for part in components if part.reference != own_name and _conducts(part)]
     if window := sorter.antenna_window(parts):
         sorter = _Sorter(design, whole, sorter.net, feed, areas(opened(sorter.body - window, 2.0)))
-    return sorter.selection(parts, keep)
+    chosen = sorter.selection(parts, keep)
+    # The feed's own footprint is worth naming only if it is a part that would have counted.
+    if any(part.reference == own_name and _conducts(part) for part in components):
+        return chosen
+    return replace(chosen, left_out=tuple(name for name in chosen.left_out if name != own_name))
 
 
 def radiates(copper: Shape, body: Shape) -> bool:
@@ -154,12 +158,11 @@ class _Sorter:
 
     def selection(self, components: Sequence[Component], keep: float) -> Selection:
         graph = self.graph
-        own = self.feed.pad.reference if self.feed.pad else None
         fed = self._fed_conductors(components)
         fed_pieces = frozenset(chain(*fed))
         used = self._components_between(fed, components)
         drawn = fed_pieces | self._coupled(fed_pieces, keep)
-        accounted = {own, *(part.reference for part in used)}
+        accounted = {part.reference for part in used}
         on_fed = {
             pad.reference for pad in self.design.pads if not pad.printed and self._under(pad) in fed
         }

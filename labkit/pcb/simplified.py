@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from labkit.errors import InputError
+from labkit.errors import InputError, warn
 from labkit.pcb.band import guessed_resonance
 from labkit.pcb.contours import main_direction, straightened
 from labkit.pcb.design import BoardDesign, PlatedHole
@@ -25,6 +25,7 @@ from labkit.pcb.shapes import (
     opened,
     polygons_of,
     span,
+    touching,
     union,
     without_holes,
 )
@@ -38,6 +39,7 @@ LARGEST_BOARD = 600.0  # mm
 _TOLERANCES = (0.12, 0.06, 0.03, 0.01)  # mm at the antenna, tried in turn
 _HAIRLINE = 0.03  # mm; a narrower gap is not etched
 _SMALLEST_SHEET = 10.0  # mm²
+_OVERHANG = 0.2  # mm by which copper may be drawn over the board's edge
 
 
 @dataclass(frozen=True)
@@ -72,13 +74,14 @@ def simplify_board(
     crop: str | None = None,
 ) -> SimplifiedBoard:
     feed = locate_feed(feed_name, design)
-    whole, design = design.outline, _one_board(design, feed, crop)
-    cropped = design.outline.area < 0.999 * whole.area
+    whole, design = design, _one_board(design, feed, crop)
+    cropped = design.outline.area < 0.999 * whole.outline.area
 
     def select(design: BoardDesign, feed: FeedPoint) -> Selection:
         return select_copper(design, feed, components_of(design.pads, values or {}), keep)
 
     chosen = select(design, feed)
+    _warn_if_cut(whole, design.outline, feed, chosen, crop)
     if turned := -main_direction(union(chosen.fed)):
         turn = partial(affinity.rotate, angle=turned, origin=(0, 0))
         design, feed = design.moved(turn), feed.moved(turn)
@@ -156,6 +159,8 @@ def _one_board(design: BoardDesign, feed: FeedPoint, crop: str | None) -> BoardD
             "check its units, or use --crop."
         )
     shapely.prepare(board)
+    # The boards of a panel repeat their references, and the nearest part is the one that is meant.
+    pads = (pad for pad in design.pads if board.intersects(pad.shape))
     return replace(
         design,
         outline=board,
@@ -170,7 +175,25 @@ def _one_board(design: BoardDesign, feed: FeedPoint, crop: str | None) -> BoardD
             for layer in design.copper
         ),
         holes=tuple(hole for hole in design.holes if board.intersects(hole.shape)),
+        pads=tuple(sorted(pads, key=lambda pad: round(feed.point.distance(pad.shape), 3))),
     )
+
+
+def _warn_if_cut(
+    whole: BoardDesign, board: Shape, feed: FeedPoint, chosen: Selection, crop: str | None
+) -> None:
+    """Only a connector's pad may reach over the edge."""
+    allowed = board.buffer(_OVERHANG) | feed.point.buffer(FEED_REACH)
+    for read, fed in zip(whole.copper, chosen.fed, strict=True):
+        beyond = grown(fed, 2 * _OVERHANG) - allowed
+        if beyond and (lost := touching(read & grown(fed, 2 * _OVERHANG), fed) & beyond):
+            at = lost.representative_point()
+            edge = "the board's outline" if crop is None else "the board's outline or --crop"
+            warn(
+                f"{whole.source}: {edge} cuts the antenna or its feed line at ({at.x:.1f}, "
+                f"{at.y * whole.y_sign + 0:.1f}) mm, and the rest is left out; check the --plot."
+            )
+            return
 
 
 def _with_fewer_corners(chosen: Selection, ground: GroundSheets) -> tuple[list[Shape], float]:

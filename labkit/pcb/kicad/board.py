@@ -22,6 +22,8 @@ from simulate.arrays import FloatArray
 # The last file version of each release. Those after 10 are of its successor's development.
 _RELEASES = {20211014: "6", 20221018: "7", 20240108: "8", 20241229: "9", 20260206: "10"}
 _NEWEST_KNOWN = 20260901
+_FIRST_DNP_ATTRIBUTE = 20240108
+_DNP_FIELD = re.compile(r"dn[pf]=(y|yes|true|1|x)|.*=dn[pf]", re.IGNORECASE)
 _TEXTS = ("text", "text_box", "property", "table", "barcode", "dimension")
 _NOT_COPPER = ("image", "generated", "point", "group", "target")
 _Move = Callable[[Shape], Shape]
@@ -148,7 +150,7 @@ class _BoardReader:
             shape=None,
             layer=len(self.layers) - 1 if footprint.text("layer") == "B.Cu" else 0,
             value=fields.get("value", ""),
-            fitted=not footprint.child("attr").flag("dnp"),
+            fitted=self._is_fitted(footprint),
             printed=any(
                 (graphics.kind_of(item) in graphics.DRAWN or "custom" in item.atoms)
                 and self._layers_of(item)
@@ -162,6 +164,15 @@ class _BoardReader:
                 self._read(item, move if transform else _unmoved)
             else:
                 self._read(item, move)
+
+    def _is_fitted(self, footprint: Expression) -> bool:
+        """KiCad 7 marks a part with an empty property, and users of any version with a field."""
+        fields = [field.atoms[:2] for field in footprint.children("property") if field.atoms[1:]]
+        if footprint.child("attr").flag("dnp") or (
+            ["dnp", ""] in fields and self.version < _FIRST_DNP_ATTRIBUTE
+        ):
+            return False
+        return not any(_DNP_FIELD.fullmatch(f"{name}={text.strip()}") for name, text in fields)
 
     def _pad(self, pad: Expression, template: Pad, turned: float, move: _Move) -> None:
         if len(pad.atoms) < 3:
@@ -249,7 +260,7 @@ class _BoardReader:
 
     def _pour(self, outline: Shape) -> None:
         inside, count = outline.buffer(-zones.EDGE_CLEARANCE), 0
-        for zone in sorted(self.unfilled, key=lambda zone: -zone.item.number("priority", 0)):
+        for zone in sorted(self.unfilled, key=lambda zone: -zone.priority):
             room = inside - union(self.keepouts[zone.layer])
             shape = zones.poured(zone, room, self.copper[zone.layer])
             self.copper[zone.layer].append(NetShape(zone.net, shape))

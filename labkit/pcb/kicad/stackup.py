@@ -29,7 +29,7 @@ def read_stackup(
     if gaps and all(gaps):
         plies = ([ply for entry in gap for ply in _plies(entry, source)] for gap in gaps)
         return Stackup(tuple(map(pressed, plies)), copper)
-    count = max(len(layers) - 1, 1)
+    count = len(layers) - 1
     # As KiCad does: the board's thickness includes the copper and two masks of 0.01 mm.
     each = (board.child("general").number("thickness", 1.6) - len(layers) * copper - 0.02) / count
     laminate = checked_laminate(each, USUAL_PERMITTIVITY, USUAL_LOSS_TANGENT, source)

@@ -29,6 +29,12 @@ class UnfilledZone:
     outline: Shape
     layer: int
 
+    @property
+    def priority(self) -> int:
+        """A teardrop's is 30,000 or more, beyond the range of other numbers."""
+        text = self.item.text("priority")
+        return int(text[:10]) if text.isdecimal() else 0
+
 
 def zone_outline(zone: Expression) -> Shape:
     """Contours after the first are cut-outs."""

@@ -72,6 +72,22 @@ def test_a_turned_footprint_on_the_back_turns_its_pads_once(kicad):
     assert [(pad.name, pad.net, pad.layer) for pad in design.pads] == [("U1.01", "RF", 1)]
 
 
+@pytest.mark.parametrize(
+    ("version", "mark", "fitted"),
+    [
+        (20240108, "(attr smd dnp)", False),
+        (20221018, '(property "dnp" "")', False),
+        (20221018, '(property "DNP" "")', True),
+        (20211014, '(property "DNP" "Yes")', False),
+        (20211014, '(property "DNP" "no")', True),
+        (20240108, '(property "Config" "DNF")', False),
+    ],
+)
+def test_each_version_marks_a_part_that_is_not_fitted(kicad, version, mark, fitted):
+    pad = '(pad "1" smd rect (at 0 0) (size 1 1) (layers "F.Cu"))'
+    assert kicad(footprint(mark, pad), version=version).pads[0].fitted == fitted
+
+
 def test_a_transform_places_a_footprint_and_its_zones(kicad):
     zone = f'(zone (net "GND") (layer "F.Cu") (filled_polygon (layer "F.Cu") {SQUARE}))'
     old = kicad(footprint(zone, at="10 20 90"), version=20260206)
@@ -101,7 +117,8 @@ def test_vias_span_their_layers_and_drop_unused_rings(kicad):
 
 @pytest.mark.parametrize(("version", "net"), [(20211014, "(net 1)"), (20260206, '(net "GND")')])
 def test_an_unfilled_zone_is_poured_clear_of_other_nets_and_keepouts(kicad, version, net):
-    zone = f"(zone {net} (layers F&B.Cu) (connect_pads (clearance 0.5)) (polygon {SQUARE}))"
+    zone = f"(zone {net} (layers F&B.Cu) (connect_pads (clearance 0.5)) (polygon {SQUARE})"
+    zone += " (priority 30001))"
     own = f'(segment (start 1 1) (end 2 1) (width 0.5) (layer "F.Cu") {net})'
     other = '(segment (start -5 8) (end 15 8) (width 1) (layer "F.Cu") (net 2))'
     half = "(polygon (pts (xy 0 0) (xy 10 0) (xy 0 10)))"

@@ -22,6 +22,8 @@ def component(reference, value):
         ("C1", "0R", 0, "ohm"),
         ("L1", "1.2pF", 1.2e-12, "F"),
         ("R1", "0", 0, "ohm"),
+        ("L1", "0", 0, "ohm"),
+        ("Z1", "1R5", 1.5, "ohm"),
         ("R1", "4k7", 4700, "ohm"),
         ("R1", "R47", 0.47, "ohm"),
         ("R1", "49.9Ω", 49.9, "ohm"),
@@ -34,11 +36,15 @@ def test_values_are_read_as_on_a_schematic(reference, text, value, unit):
     assert part.value == (pytest.approx(value, rel=1e-9, abs=0), unit)
 
 
-@pytest.mark.parametrize("text", ["TBD", "C_Small", "GRM1555C1H1R0BA01", "12", "0402"])
+@pytest.mark.parametrize(
+    "text", ["TBD", "C_Small", "GRM1555C1H1R0BA01", "12", "0402", "1R5", "0", "0p"]
+)
 def test_a_doubtful_value_is_not_guessed(text):
     assert component("C1", text).value is None
 
 
-@pytest.mark.parametrize("text", ["DNP", "1pF (DNF)", "N.C.", "n/f", "not fitted", "NP"])
+@pytest.mark.parametrize(
+    "text", ["DNP", "1pF (DNF)", "N.C.", "n/f", "not fitted", "1p, do not place", "NP"]
+)
 def test_parts_that_are_not_fitted(text):
     assert not component("C1", text).fitted

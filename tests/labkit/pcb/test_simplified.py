@@ -1,13 +1,16 @@
 """Each kind of antenna keeps what makes it one, and gives a model that the solver accepts."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
 from shapely import affinity
 
 import labkit
-from labkit.errors import InputError
+from labkit.errors import InputError, LabkitWarning
 from labkit.pcb.contours import straightened
+from labkit.pcb.feed import locate_feed
 from labkit.pcb.model_file import model_document
 from labkit.pcb.reading import read_design
 from labkit.pcb.shapes import corner_count, rectangle
@@ -181,6 +184,33 @@ def test_a_panel_gives_the_board_that_holds_the_feed(kicad):
     design = kicad(*INVERTED_F, rect(43, 0, 80, 25), edge=EDGE + rect(42, 0, 82, 25, "Edge.Cuts"))
     assert checked(design, "8,-17.8").copper[0].bounds[2] == 40
     assert checked(design, "8,-17.8", crop="0,0,30mm,-25mm").outline.area == pytest.approx(750)
+
+
+def test_parts_are_those_of_the_fed_board_although_a_panel_repeats_their_names(designs):
+    tag = read_design([designs / "tag.kicad_pcb"])
+    other = tag.moved(lambda shape: affinity.translate(shape, -32))
+    panel = replace(tag, outline=tag.outline | other.outline, pads=other.pads + tag.pads)
+    assert {part.reference for part, _ in checked(panel, "108,114").parts} == {"L1", "C1"}
+
+
+def test_a_part_under_the_feed_is_named_as_left_out(designs):
+    design = read_design([designs / "tag.kicad_pcb"])
+    assert "C1" in checked(design, "108.2,112.5").selection.left_out
+    assert not checked(design, "J1").selection.left_out
+
+
+def test_an_edge_through_the_antenna_is_warned_of(kicad):
+    with pytest.warns(LabkitWarning, match=r"--crop cuts the antenna .* at \(20.3, -23.5\)"):
+        simplify_board(kicad(*INVERTED_F, edge=EDGE), "8,-17.8", crop="0,0,20,-25")
+
+
+def test_a_position_means_the_outer_line_and_not_narrow_copper_inside(kicad):
+    inner = kicad(*INVERTED_F, rect(7.9, 17, 8.1, 19, "In1.Cu"), edge=EDGE, inner=2)
+    assert locate_feed("8,-17.8", inner).layers == (0,)
+    both = kicad(*INVERTED_F, rect(7.9, 17, 8.1, 19, "B.Cu"), edge=EDGE)
+    with pytest.warns(LabkitWarning, match="on both sides"):
+        locate_feed("8,-17.8", both)
+    assert locate_feed("8,-17.8,top", both).layers == (0,)
 
 
 def test_too_much_is_refused(kicad):

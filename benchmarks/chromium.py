@@ -17,6 +17,11 @@ _FLAGS = (
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     "--force-prefers-reduced-motion",
+    # Chromium would otherwise draw its own toolbar, and start processes that no test uses.
+    "--disable-features=InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxAimPopup,WebUIOmniboxPopup,"
+    "WebUIReloadButton,SpareRendererForSitePerProcess,BackForwardCache,RenderDocument",
+    "--disable-extensions",
+    "--disable-software-rasterizer",
     "--window-size=1280,900",
 )
 

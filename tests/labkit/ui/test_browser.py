@@ -5,7 +5,6 @@ import os
 import re
 
 import pytest
-from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
@@ -17,6 +16,19 @@ pytestmark = pytest.mark.skipif(
     reason="The browser tests need chromium and chromedriver on PATH.",
 )
 MARKUP = '<img src=x id=injected> & "B"'
+# Each call to the browser is slow, so the page itself waits, and a form is filled in one call.
+UNTIL = """
+const done = arguments[0], $ = (selector) => document.querySelector(selector);
+const text = (selector) => $(selector)?.innerText ?? "", turn = () => document.body.dataset.turn;
+const look = () => (CONDITION ? done() : setTimeout(look, 20));
+look();"""
+FILL = """
+for (const [name, value] of arguments[1]) {
+  const field = document.querySelector(`${arguments[0]} [name=${name}]`);
+  field.value = value;
+  if (field.disabled || !field.checkVisibility() || field.value !== value) throw new Error(name);
+  for (const kind of ["input", "change"]) field.dispatchEvent(new Event(kind, { bubbles: true }));
+}"""
 
 
 class Page:
@@ -35,29 +47,21 @@ class Page:
         )
 
     def until(self, condition):
-        wait = WebDriverWait(self.browser, 120, 0.25, [StaleElementReferenceException])
-        return wait.until(lambda _: condition())
-
-    def turn(self):
-        return self.browser.execute_script("return document.body.dataset.turn")
+        self.browser.execute_async_script(UNTIL.replace("CONDITION", f"({condition})"))
 
     def go(self, address):
         self.browser.get(address)
-        self.until(self.turn)
+        self.until("turn()")
 
     def act(self, selector, click=lambda element: element.click()):
-        before = self.turn()
-        click(self[selector])
-        self.until(lambda: self.turn() not in ("", before))
+        element, before = self.browser.execute_script(
+            "return [document.querySelector(arguments[0]), document.body.dataset.turn]", selector
+        )
+        click(element)
+        self.until(f"turn() && turn() !== '{before}'")
 
     def fill(self, form, **fields):
-        for name, value in fields.items():
-            field = self[f"{form} [name={name}]"]
-            if field.tag_name == "select":
-                Select(field).select_by_value(value)
-            else:
-                field.clear()
-                field.send_keys(value)
+        self.browser.execute_script(FILL, form, [*fields.items()])
 
     def figure(self, number):
         return float(self.text(f".answer dl > :nth-child({number}) b").split()[0])
@@ -80,6 +84,7 @@ def true_reflection(analyzer, frequency):
 @pytest.fixture(scope="module")
 def browser():
     with open_chromium() as chromium:
+        chromium.set_script_timeout(100)
         yield chromium
 
 
@@ -99,8 +104,8 @@ def test_from_connecting_to_downloading(page, tab, folder, new_analyzer, leak, t
     assert "secret" not in browser.current_url and page.fits_a_phone()
     page["#measure-tab summary"].click()
     tin = {"length": "60", "width": "45", "height": "21,6", "lift": "10", "metal": "copper"}
-    page.fill("#measure-tab", resource=analyzer.resource, name=MARKUP, at="895-905", **tin)
-    page.fill("#measure-tab", repeats="1", method="e_r")
+    page.fill("#measure-tab", resource=analyzer.resource, name=MARKUP, at="8.95e2 to 905", **tin)
+    page.fill("#measure-tab", repeats="1", method="e_r", timeout="2")
     page.act("#start")
     assert MARKUP in page.text("#subject")
 
@@ -108,7 +113,7 @@ def test_from_connecting_to_downloading(page, tab, folder, new_analyzer, leak, t
     assert page.text("#step-title") == "Short standard"
     page.act("#take", lambda _: browser.switch_to.active_element.send_keys(Keys.ENTER))
     browser.refresh()
-    page.until(lambda: page.text("#step-title") == "Load standard")
+    page.until("turn() && text('#step-title') === 'Load standard'")
     for _ in range(4):
         page.act("#take")
 
@@ -118,11 +123,11 @@ def test_from_connecting_to_downloading(page, tab, folder, new_analyzer, leak, t
     page.act("#take")
 
     analyzer.close()
-    page.until(page["#reconnect"].is_displayed)
+    page.until("$('#reconnect').checkVisibility()")
     page["#reconnect"].click()
     page.fill("#connect", resource=new_analyzer(**bench).resource)
     page.act("#connect-go")
-    page.until(lambda: "MHz" in page.text("#marker"))
+    page.until("text('#marker').includes('MHz')")
     megahertz, decibels, _, ohms = page.text("#marker").splitlines()[1::2]
     shown = complex(re.sub(r"j(\S+) Ω", r"\1j", ohms).replace("−", "-").replace(" ", ""))
     true = true_reflection(new_analyzer(**bench), megahertz)
@@ -132,21 +137,20 @@ def test_from_connecting_to_downloading(page, tab, folder, new_analyzer, leak, t
     leak["ohms"] = 15
     page.act("#take")
 
-    def loss():
-        return float(page.text("#lost-now").removesuffix("%").replace("-", "nan"))
-
-    page.until(lambda: loss() > 0)
-    assert browser.execute_script("return document.getElementById('sketch').naturalWidth")
+    loss = "parseFloat(text('#lost-now'))"
+    page.until(f"{loss} > 0 && $('#sketch').naturalWidth")
     assert page.fits_a_phone()
-    leaking, leak["ohms"] = loss(), 0
-    page.until(lambda: loss() < leaking - 10)
+    leaking, leak["ohms"] = float(page.text("#lost-now").removesuffix("%")), 0
+    page.until(f"{loss} < {leaking - 10}")
+    pause_and_run = "pause.click(); pause.click(); return document.body.innerText"
+    assert "Waiting for a sweep" in browser.execute_script(pause_and_run)
 
     browser.switch_to.new_window("tab")
     page.go(tab.address)
     page.act("#take")
     browser.close()
     browser.switch_to.window(browser.window_handles[0])
-    page.until(lambda: page.text("#step-title") == "Uncapped again")
+    page.until("text('#step-title') === 'Uncapped again'")
     page.act("#take")
 
     assert page.text(".answer h1").startswith("From 895")
@@ -157,11 +161,11 @@ def test_from_connecting_to_downloading(page, tab, folder, new_analyzer, leak, t
 
     downloads = {"behavior": "allow", "downloadPath": str(tmp_path)}
     browser.execute_cdp_cmd("Browser.setDownloadBehavior", downloads)
-    page.until(page["#download-pdf"].is_displayed)
+    page.until("$('#download-pdf').checkVisibility()")
     page["#download-pdf"].click()
     [run] = map(labkit.open_run, folder.iterdir())
     pdf = tmp_path / f"{run.folder.name}-report.pdf"
-    page.until(lambda: pdf.exists() and pdf.stat().st_size)
+    WebDriverWait(browser, 100, 0.02).until(lambda _: pdf.exists() and pdf.stat().st_size)
     assert pdf.read_bytes() == (run.folder / "report.pdf").read_bytes()
     assert (run.name, str(run.cap)) == (MARKUP, "box:60x45x21.6mm,lift=10mm,metal=copper")
 
@@ -170,7 +174,8 @@ def test_from_connecting_to_downloading(page, tab, folder, new_analyzer, leak, t
     assert page.text("#step-title") == "Check"
     page.act("#leave")
     page["a[href='#runs']"].click()
-    page.until(lambda: len(page.all("#run-list button")) == 2)
+    page.until("$('#run-list li + li button')?.checkVisibility()")
+    assert len(page.all("#run-list button")) == 2
     assert MARKUP in page.text("#run-list") and not page.all("#injected")
 
 
@@ -183,10 +188,10 @@ def test_saved_sweeps(page, upload, tmp_path):
         document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));""",
         dropped,
     )
-    page.until(lambda: dropped["name"] in page.text("#file-list"))
+    page.until(f"text('#file-list').includes({dropped['name']!r})")
     (chosen := tmp_path / "VNA_2.s1p").write_bytes(base64.b64decode(upload("", "", 10)["content"]))
     page["#files"].send_keys(str(chosen))
-    page.until(lambda: len(page.all("#file-list select")) == 2)
+    page.until("$('#file-list li + li')")
     for select, role in zip(page.all("#file-list select"), ("open", "capped"), strict=True):
         Select(select).select_by_value(role)
     page.fill("#saved-tab", shape="hemisphere", diameter="<i id=injected>", loss="0")
@@ -199,4 +204,8 @@ def test_saved_sweeps(page, upload, tmp_path):
     assert page.figure(1) == pytest.approx(75 * (1 - (10 / 90) ** 2), abs=0.2)
     page.fill("#limits", at="900", least_total_efficiency="50")
     page.act("#judge")
-    page.until(lambda: page.text(".answer dl + p").startswith("Passes"))
+    page.until("text('.answer dl + p').startsWith('Passes')")
+    page.fill("#limits", at="", least_total_efficiency="70")
+    page.act("#judge")
+    page.until("text('.answer dl + p').startsWith('Fails')")
+    assert "in the field Bands" in page.text("#result") and "--at" not in page.text("#result")

@@ -23,6 +23,8 @@ class Driver(ABC):
     family: ClassVar[str]
     usual_port: ClassVar[int] = SCPI_PORT
     baud: ClassVar[int] = USUAL_BAUD
+    has_whole_steps: ClassVar[bool] = False
+    """Whether its frequencies are a whole number of hertz apart."""
 
     def __init__(self, link: Link) -> None:
         self.link = link

@@ -28,11 +28,11 @@ def measure(
         trace = driver.sweep(actual, raw=raw)
     else:
         # An end that was only rounded for this piece's step is still the one asked for.
-        ends = (
-            start if abs(first - start) < 1 else first,
-            stop if abs(last - stop) < size else last,
-        )
-        trace = _stitch(driver, actual, np.linspace(*ends, points).tolist(), raw)
+        start = start if abs(first - start) < 1 else first
+        stop = stop if abs(last - stop) < size else last
+        if driver.has_whole_steps:  # one for all pieces, or the settings would not give it again
+            start, stop = first, first + max((stop - first) // (points - 1), 1) * (points - 1)
+        trace = _stitch(driver, actual, np.linspace(start, stop, points).tolist(), raw)
     axis = trace.frequency
     if not (0 < axis[0] < axis[-1] < HIGHEST_FREQUENCY and (np.diff(axis) >= 0).all()):
         raise Fault("sent frequencies that do not rise", "set it to a linear frequency sweep")

@@ -50,9 +50,7 @@ class FieldFox(ScpiDriver):
         by_point = averages > 1 and self.word("AVER:MODE?").startswith("POIN")
         triggers = 1 if by_point else averages
         for _ in range(triggers):
-            reply = self.ask("INIT:IMM;*OPC?", work=seconds * averages / triggers)
-            if reply.lstrip("+") != "1":
-                raise unreadable(reply, "INIT:IMM;*OPC?")
+            self.await_completion("INIT:IMM;*OPC?", work=seconds * averages / triggers)
 
     def _use_network_mode(self) -> None:
         """Each mode has settings of its own, and rejects the others' queries."""

@@ -8,7 +8,6 @@ from drivers.driver import (
     checked_axis,
     parse_numbers,
     settings_read_back,
-    unreadable,
     version_number,
 )
 from drivers.errors import Fault
@@ -106,8 +105,7 @@ class LibreVna(TextDriver):
         self.command("VNA:ACQ:STOP")  # or a single sweep that is under way would not restart
         self.send("VNA:ACQ:SINGLE TRUE")
         work = points * per_point * (settings.averages or 1)
-        if (done := self.ask("*OPC?", work=work)) != "1":
-            raise unreadable(done, "*OPC?")
+        self.await_completion(work=work)
         self.poll(lambda: self.optional_switch("VNA:ACQ:FIN?") is not False, work=work)
         self.check_errors("during the sweep")
         self._check_health()

@@ -37,6 +37,7 @@ class NanoVnaV2(Driver):
     """The instrument sweeps without pause, so the settings are kept here until `sweep`."""
 
     family = "nanovna-v2"
+    has_whole_steps = True
 
     _most_points = 1024  # beyond this it clamps, yet reads back what was written
     _highest = 3e9

@@ -7,13 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from drivers.capture import ComplexArray, Correction, FloatArray, SweepSettings, TakenSweep
-from drivers.driver import (
-    as_reflection,
-    checked_axis,
-    parse_numbers,
-    settings_read_back,
-    unreadable,
-)
+from drivers.driver import as_reflection, checked_axis, parse_numbers, settings_read_back
 from drivers.errors import Fault
 from drivers.transport.textual import TextDriver
 
@@ -117,8 +111,7 @@ class ScpiDriver(TextDriver):
         """Send the commands that start a sweep, and wait for its end."""
         for command in commands:
             self.send(command, work=seconds)
-        if (reply := self.ask("*OPC?", work=seconds)).lstrip("+") != "1":
-            raise unreadable(reply, "*OPC?")
+        self.await_completion(work=seconds)
 
     def select_named_trace(self, catalog: str, definition: str) -> None:
         """S11 on instruments that name their traces. One is made if there is none."""

@@ -4,6 +4,7 @@ Sockets and serial ports are opened directly. PyVISA-py reads a port byte by byt
 has read when a timeout strikes, and takes a closed socket for a slow one.
 """
 
+import errno
 import os
 import re
 import socket
@@ -94,7 +95,17 @@ class SocketCarrier:
 
 class SerialCarrier:
     def __init__(self, port: str, seconds: float, baud: int) -> None:
-        self._port = serial.serial_for_url(port, baud, timeout=_SERIAL_POLL, write_timeout=seconds)
+        try:
+            self._port = serial.serial_for_url(
+                port, baud, timeout=_SERIAL_POLL, write_timeout=seconds
+            )
+        except serial.SerialException as error:
+            if error.errno == errno.EACCES:  # pySerial gives no number on Windows
+                remedy = "join the port's group (on Linux, usually dialout) and log in again"
+                raise Fault("may not be opened by this user", remedy, lasting=True) from error
+            if error.errno:  # its own text says everything twice
+                raise OSError(os.strerror(error.errno)) from error
+            raise
 
     def send(self, data: bytes, seconds: float) -> None:
         self._port.write(data)

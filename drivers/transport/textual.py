@@ -59,6 +59,10 @@ class TextDriver(Driver):
         self.send(query, work=work)
         return self.reply(query, work=work)
 
+    def await_completion(self, query: str = "*OPC?", *, work: float) -> None:
+        if (reply := self.ask(query, work=work)).lstrip("+") != "1":
+            raise unreadable(reply, query)
+
     def offers(self, query: str) -> bool:
         """Send a query that the instrument may not know; if it does, the reply is next."""
         if query in self.rejected:

@@ -101,21 +101,22 @@ def test_an_8510_holds_the_bus_for_longer_than_the_timeout(on_gpib):
     assert bench.channel.spent > 5
 
 
-@pytest.mark.parametrize(
-    ("resource", "modules", "told"),
-    [
-        ("USB0::0x0957::0x0D09::MY1::INSTR", ["usb"], "pip install pyusb libusb-package"),
-        ("GPIB0::16::INSTR", ["gpib_ctypes", "gpib"], "pip install gpib-ctypes"),
-    ],
-)
-def test_a_missing_package_is_named(resource, modules, told):
+WITHOUT_PACKAGES = """
+import sys
+sys.modules.update(dict.fromkeys(["usb", "gpib_ctypes", "gpib"]))
+from drivers.connection import connect
+from drivers.errors import InstrumentError
+for resource in ("USB0::0x0957::0x0D09::MY1::INSTR", "GPIB0::16::INSTR"):
+    try:
+        connect(resource)
+    except InstrumentError as error:
+        print(error)
+"""
+
+
+def test_a_missing_package_is_named():
     """In PyVISA-py's own words, which it chooses on import."""
-    script = (
-        f"import sys; sys.modules.update(dict.fromkeys({modules}))\n"
-        f"from drivers.connection import connect; connect({resource!r})"
-    )
+    command = [sys.executable, "-c", WITHOUT_PACKAGES]
     environment = os.environ | {"PYVISA_LIBRARY": "@py"}
-    run = subprocess.run(
-        [sys.executable, "-c", script], env=environment, capture_output=True, text=True, check=False
-    )
-    assert told in run.stderr.splitlines()[-1]
+    usb, gpib = subprocess.check_output(command, env=environment, text=True).splitlines()
+    assert "pip install pyusb libusb-package" in usb and "pip install gpib-ctypes" in gpib

@@ -1,13 +1,17 @@
 """Deadlines, serial ports and Prologix adapters."""
 
+import errno
+import os
 import re
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 from drivers.analyzer import SweepSettings
-from drivers.errors import SettingError
+from drivers.connection import connect
+from drivers.errors import InstrumentError, SettingError
 from drivers.transport import prologix
 from drivers.transport.link import Link, Silence
 from drivers.transport.resources import PrologixRoute, prologix_route
@@ -27,14 +31,16 @@ def link_to(stranger):
         link.close()
 
 
-@pytest.mark.parametrize("read", [lambda link: link.read(12), lambda link: link.read_until(b"\n")])
-def test_a_deadline_is_renewed_while_data_arrive(link_to, read):
+def test_a_deadline_is_renewed_while_data_arrive(link_to):
     def dribble(client):
         for byte in b"twelve bytes\n":
             time.sleep(0.05)
             client.sendall(bytes([byte]))
 
-    assert read(link_to(dribble, timeout=0.4)) == b"twelve bytes"
+    with ThreadPoolExecutor() as pool:
+        by_count = pool.submit(link_to(dribble, timeout=0.4).read, 12)
+        assert link_to(dribble, timeout=0.4).read_until(b"\n") == b"twelve bytes"
+        assert by_count.result() == b"twelve bytes"
 
 
 def test_but_not_for_ever(link_to):
@@ -70,6 +76,19 @@ def test_a_serial_port_is_read_in_blocks(rig):
     analyzer = bench.connect(bench.terminal(), recorder=lambda _, data: blocks.append(len(data)))
     analyzer.capture(SweepSettings(points=401), raw=True)
     assert sum(blocks) > 100 * len(blocks)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows words these errors itself")
+def test_a_serial_port_that_is_absent_or_forbidden(tmp_path, monkeypatch):
+    def forbid(*_):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    with pytest.raises(InstrumentError, match=r"opened \(No such file or directory\); check"):
+        connect(str(tmp_path / "port"))
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "open", forbid)  # file modes do not stop root
+        with pytest.raises(InstrumentError, match=r"by this user; .*dialout"):
+            connect(str(tmp_path / "port"))
 
 
 def test_a_rigexpert_is_found_at_its_own_baud_rate(rig, impatient):

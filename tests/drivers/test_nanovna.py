@@ -197,6 +197,13 @@ def test_a_v2_that_averages_for_itself_is_waited_for(rig):
     assert bench.error(bench.connect_on_the_clock(timeout=0.5).capture()) < EXACT
 
 
+def test_a_v2_repeats_a_stitched_sweep_from_its_recorded_settings(rig):
+    analyzer = rig("nanovna-v2").connect()
+    first = analyzer.capture(SweepSettings(start=13e6, stop=14e6, points=1030))
+    assert set(np.diff(first.frequency)) == {971}
+    assert np.array_equal(analyzer.capture(first.settings).frequency, first.frequency)
+
+
 def test_a_litevna_left_sending_corrected_records_gives_raw_ones(rig):
     bench = rig("nanovna-v2", firmware=SimulatedLiteVna)
     bench.panel(b"\x20\x26\x03")

@@ -52,7 +52,7 @@ def correction_findings(
                 "calibrate it on this sweep, or correct the data on the host"
             )
         elif not raw:
-            yield "sent uncorrected data; calibrate before using them"
+            yield doubt or "sent uncorrected data; calibrate before using them"
     elif raw:
         yield "cannot give raw data while it is calibrated, so the data are corrected"
     elif ends[0] < start * (1 - 1e-6) or ends[1] > stop * (1 + 1e-6):

@@ -113,6 +113,7 @@ class NanoVnaV2(Driver):
     def sweep(self, settings: SweepSettings, *, raw: bool) -> TakenSweep:
         start, stop, points = settings.grid()
         self.check_range(settings, _LOWEST, self._highest)
+        self.doubt = "sends uncorrected data even when it is calibrated; calibrate on the host"
         step = round((stop - start) / (points - 1))
         if step < self._resolution and stop > _SYNTHESIZER_FROM:
             self.warnings.append(

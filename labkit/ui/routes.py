@@ -7,6 +7,7 @@ from flask import Flask, Response, abort, request, send_file
 from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
+from labkit.files.disk.text import legible, one_line
 from labkit.ui.forms import MOST_UPLOAD_BYTES, Order, offered
 from labkit.ui.guards import guard
 from labkit.ui.saved import guessed_roles
@@ -65,8 +66,9 @@ def make_app(worker: Worker, workspace: Workspace, secret: str, port: int) -> Fl
         path = worker.report and worker.report.with_suffix(f".{kind}").absolute()
         if path is None or not path.is_file() or not workspace.holds(path):
             abort(404, "There is no report for what the page shows now.")
-        name, shown = f"{path.parent.name}-{path.name}", "show" in request.args and kind == "html"
-        response = send_file(path, _TYPES[path.suffix], not shown, name)
+        name = one_line(legible(f"{path.parent.name}-{path.name}"))
+        shown = "show" in request.args and kind == "html"
+        response = send_file(path, _TYPES[path.suffix], not shown, name, etag=False)
         response.headers["Content-Security-Policy"] = _REPORT_POLICY
         return response
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from labkit.bench.steps import next_step
 from labkit.errors import InputError
+from labkit.files.disk.text import legible
 from labkit.runs.manifest import MANIFEST, STANDARDS
 from labkit.runs.run import Run, manifest_of, open_run
 from labkit.ui.practice import practice_of
@@ -28,7 +29,9 @@ class Workspace:
         return path.resolve().is_relative_to(self.folder.resolve())
 
     def key_of(self, folder: Path) -> str:
-        return folder.relative_to(self.folder).as_posix()
+        """A name that survives a form, which takes only UTF-8 and trims blanks."""
+        key = legible(folder.relative_to(self.folder).as_posix())
+        return re.sub(r"^\s|\s$", lambda blank: f"\\x{ord(blank[0]):02x}", key)
 
     def run_folder(self, key: str) -> Path:
         for folder in self._run_folders():

@@ -200,6 +200,7 @@ def test_a_v2_that_averages_for_itself_is_waited_for(rig):
 def test_a_v2_repeats_a_stitched_sweep_from_its_recorded_settings(rig):
     analyzer = rig("nanovna-v2").connect()
     first = analyzer.capture(SweepSettings(start=13e6, stop=14e6, points=1030))
+    assert "even when it is calibrated" in first.warnings[-1]
     assert set(np.diff(first.frequency)) == {971}
     assert np.array_equal(analyzer.capture(first.settings).frequency, first.frequency)
 

@@ -45,7 +45,7 @@ const ON_THE_PAGE = [
   [/ with --at\b/, " in the field Bands"],
   ["add --accept", "use labkit compare --accept"],
   [/ \(--(reflect-open|loss|open-again|profile)\b[^)]*\)/g, ""],
-  ["give --loss 0dB", "say so, or give a loss of 0 dB"],
+  ["give --loss 0dB", "give a loss of 0 dB"],
   [/give --reflects .*/, "choose to use its reflects."],
   [/go on with (labkit measure )?--resume/, "resume the run"],
   ["with --calibration instrument", "on the analyzer's own calibration"],

@@ -1,4 +1,7 @@
 import json
+import os
+import shutil
+import sys
 import time
 from pathlib import Path
 
@@ -210,6 +213,16 @@ def test_a_damaged_run_is_listed_with_its_fault(tab, folder):
     (folder / "torn").mkdir()
     (folder / "torn" / "manifest.json").write_text("{")
     assert "not valid JSON" in tab.get("/api/runs")["runs"][0]["fault"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Other systems refuse such names.")
+def test_a_run_opens_whatever_its_folder_is_called(tab, folder, new_analyzer):
+    tab.act("start", resource=new_analyzer().resource, calibration="instrument", **QUICK)
+    tab.take(4)
+    shutil.copytree(folder / "run", folder / os.fsdecode(b"caf\xe9\n "))
+    [key] = {run["key"] for run in tab.get("/api/runs")["runs"]} - {"run"}
+    assert tab.act("open", run=key)["result"]["folder"] == "caf\\xe9\n\\x20"
+    assert tab.request("/report.html").status == 200
 
 
 def test_the_next_name():

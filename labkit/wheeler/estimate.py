@@ -12,6 +12,7 @@ from labkit.caps.names import parse_cap
 from labkit.errors import InputError, recorded_warnings, warn
 from labkit.files.sweeps import Sweep
 from labkit.wheeler.analysis import Analysis, Options
+from labkit.wheeler.capped_checks import check_capped
 from labkit.wheeler.estimators.formulas import accepted_power, weighted_efficiency
 from labkit.wheeler.estimators.smoothing import parse_smoothing
 from labkit.wheeler.estimators.weights import FORMULAS
@@ -163,6 +164,13 @@ def _result(
     delivered = passed * analysis.sweeps.power[0]
     of_total = np.hypot(half_width * delivered, efficiency * passed * budget.of_power)
     raw_power = accepted_power(sweeps.reflection)
+    flags = analysis.flags | budget.flags | {"outlier": sweeps.outliers}
+    flagged = validity.verdict(
+        flags, efficiency, budget.half_widths, analysis.circuit, cap, sweeps.frequency
+    )
+    failed_checks = dict(budget.failed_checks)
+    if analysis.method not in REASONS:
+        failed_checks |= check_capped(sweeps, flagged)
     return EfficiencyResult(
         frequency=sweeps.frequency,
         efficiency=efficiency,
@@ -175,14 +183,7 @@ def _result(
         total_efficiency_low=efficiency * delivered - of_total,
         total_efficiency_high=efficiency * delivered + of_total,
         raw_e_gamma=weighted_efficiency(raw_power[0], raw_power[1]),
-        flagged=validity.verdict(
-            analysis.flags | budget.flags | {"outlier": sweeps.outliers},
-            efficiency,
-            budget.half_widths,
-            analysis.circuit,
-            cap,
-            sweeps.frequency,
-        ),
+        flagged=flagged,
         budget=budget.half_widths,
         omitted=budget.omitted,
         method=analysis.method,
@@ -194,5 +195,5 @@ def _result(
         capped=sweeps.capped,
         cap=cap,
         simulated=sweeps.simulated,
-        _failed_checks=budget.failed_checks,
+        _failed_checks=failed_checks,
     )

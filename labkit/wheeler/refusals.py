@@ -34,7 +34,7 @@ def refuse_identical(sweeps: SweepSet) -> None:
 def refuse_cable(sweeps: SweepSet) -> None:
     """Without a resonance, a small change of the accepted power cannot be told from drift."""
     power = accepted_power(sweeps.reflection)
-    if power.shape[1] < 9 or max(map(_deepest_dip, power)) > tuning.LEAST_DIP:
+    if power.shape[1] < 9 or max(map(deepest_dip, power)) > tuning.LEAST_DIP:
         return
     # Blocks, so that noise averages out and changes of opposite sign do not.
     blocks = np.array([block.mean(axis=1) for block in np.array_split(power, 4, axis=1)])
@@ -63,7 +63,7 @@ def refuse_swapped(sweeps: SweepSet, analysis: Analysis) -> None:
         )
 
 
-def _deepest_dip(power: FloatArray) -> float:
+def deepest_dip(power: FloatArray) -> float:
     """By how much the accepted power anywhere exceeds its least on both sides."""
     before, after = np.minimum.accumulate(power), np.minimum.accumulate(power[::-1])[::-1]
     return float(np.max(power - np.maximum(before, after)))

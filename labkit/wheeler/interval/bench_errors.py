@@ -35,6 +35,11 @@ class BenchErrors:
     failed_checks: dict[str, str]
     """By kind, each sign that the errors are larger than these. It fails a verdict."""
 
+    @property
+    def is_real(self) -> bool:
+        """Whether the sweeps come from a bench, or from a simulation that has a bench's errors."""
+        return self.drift > 0
+
 
 def is_ideal(sweeps: SweepSet, profile: Residuals | None) -> bool:
     return sweeps.is_error_free if profile is None else not profile

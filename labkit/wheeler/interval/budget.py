@@ -1,5 +1,6 @@
 """The interval's sources: those that are counted, and those that could not be."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,10 @@ _HOW_TO_INCLUDE = {
     "cap loss": "Loss in the cap's walls and rim counts as the antenna's. Name the cap, its metal "
     "and a printed antenna's lift, as in --cap box:70x55x32mm,lift=15mm,metal=tinplate.",
 }
+_NAME_THE_LIFT = (
+    "A printed antenna reads 1 to 3 percentage points high, unless its box is named with its "
+    "lift, as in --cap box:70x55x32mm,lift=15mm."
+)
 _INCLUDES_FEED = (
     "This figure includes any cable or adapter between the calibration plane and the antenna"
 )
@@ -64,7 +69,7 @@ def draw_up(
     if analysis.method not in REASONS and np.isnan(deviations["noise"]).all():
         del deviations["noise"]
     drifts = []
-    if errors.drift:  # One repeat can show no drift by luck.
+    if errors.is_real:  # One repeat can show no drift by luck.
         drifts.append(gain_drift_deviation(estimate.respond, reflection, errors.drift))
     if sweeps.drift is not None:
         drifts.append(drift_deviation(estimate.respond, reflection, sweeps.drift))
@@ -88,26 +93,16 @@ def draw_up(
         of_power = np.hypot(of_power, power * error * (2 * np.abs(reflection[0]) + error))
 
     notes = list(errors.notes)
-    if cap and analysis.method != "large_cap" and (cap.metal or cap.rim or errors.drift):
+    if cap and analysis.method != "large_cap" and (cap.metal or cap.rim or errors.is_real):
         deviations["cap loss"] = _cap_loss(sweeps, analysis, cap, notes)
-    if cap is None and errors.drift:  # Nothing says that this is not a printed antenna.
+    # Nothing says that this is not a printed antenna, and a round tin cannot be given a lift.
+    if errors.is_real and (cap is None or cap.shape == "cylinder"):
         size = np.hypot(tuning.SUBSTRATE_LOSS, tuning.SUBSTRATE_LOSS_ERROR)
         deviations["substrate"] = size * loss_sensitivity(estimate.efficiency)
-    omitted = {name: how for name, how in _HOW_TO_INCLUDE.items() if name not in deviations}
-    if cap and cap.lift is None and errors.drift:
-        omitted["substrate"] = (
-            "A printed antenna reads 1 to 3 percentage points high, unless its box is named with "
-            "its lift, as in --cap box:70x55x32mm,lift=15mm."
-        )
-    if analysis.method in REASONS:
-        del omitted["repeats"]
-    if analysis.method == "large_cap":
-        del omitted["cap loss"]
-    if sweeps.correction:
-        omitted.pop("calibration", None)
-    for term in RESIDUAL_TERMS:
-        if profile and term not in profile and not sweeps.correction:
-            omitted[term.replace("_", " ")] = "The profile does not state it."
+    omitted = _omitted(deviations, analysis.method, profile, has_reflects=bool(sweeps.correction))
+    if errors.is_real and cap and cap.lift is None and "substrate" not in deviations:
+        omitted["substrate"] = _NAME_THE_LIFT
+        notes += [_NAME_THE_LIFT] * (cap.shape == "box")
     if not sweeps.correction and not sweeps.fixture.states_loss:
         omitted["feed loss"] = f"{_INCLUDES_FEED}. {_REMOVE_FEED}"
         if not _feed_could_cost(analysis, errors) < tuning.NOTABLE_ERROR:
@@ -123,6 +118,26 @@ def draw_up(
     half_widths = {name: COVERAGE_FACTOR * value for name, value in deviations.items()}
     flags = {"calibration": share > tuning.MOST_POWER_ERROR}
     return Budget(half_widths, of_power, omitted, flags, notes, errors.failed_checks)
+
+
+def _omitted(
+    counted: Collection[str], method: str, profile: Residuals | None, *, has_reflects: bool
+) -> dict[str, str]:
+    """The usual sources that were not counted, though they apply to this measurement."""
+    does_not_apply = {
+        "repeats": method in REASONS,
+        "cap loss": method == "large_cap",
+        "calibration": has_reflects,
+    }
+    omitted = {
+        source: how
+        for source, how in _HOW_TO_INCLUDE.items()
+        if source not in counted and not does_not_apply.get(source)
+    }
+    if profile and not has_reflects:
+        unstated = (term.replace("_", " ") for term in RESIDUAL_TERMS if term not in profile)
+        omitted |= dict.fromkeys(unstated, "The profile does not state it.")
+    return omitted
 
 
 def _removes_nothing(sweeps: SweepSet) -> bool:

@@ -65,12 +65,16 @@ def test_a_board_in_a_closed_box_is_within_two_points_at_any_span(stored, name):
         assert result.efficiency_low[best] < part.truth[best] < result.efficiency_high[best]
 
 
-def test_a_board_whose_box_is_not_named_is_held_by_a_wider_interval(stored):
+def test_a_board_whose_box_is_not_named_is_held_by_a_wider_interval(stored, remembered_fits):
     known = stored("patch-2450-boxfloor", "board-cases").rows(slice(75, 226, 2))
     result = known.estimate(profile="directivity=80dB", loss=0)
     assert result.budget["substrate"][result.best_match] > 0.03
     assert known.held_by(result) == 1
-    assert "substrate" in known.estimate(profile=None, cap="box:70x70x16.6mm").omitted
+    in_a_box, in_a_round_tin = (
+        known.estimate(profile=None, cap=cap) for cap in ("box:70x70x16.6mm", "cylinder:90x17mm")
+    )
+    assert in_a_box.omitted["substrate"] in in_a_box.notes
+    assert "substrate" in in_a_round_tin.budget
 
 
 def test_a_patch_split_by_its_box_is_flagged(stored):

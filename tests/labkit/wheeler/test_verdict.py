@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from labkit.errors import InputError
+from labkit import compare
+from labkit.errors import InputError, LabkitWarning
 from labkit.wheeler.estimate import estimate_efficiency
 
 
@@ -67,6 +68,22 @@ def test_cap_that_adds_loss_in_part_of_the_band(series):
 
     result = series(0.8, span=0.6, q=5).changed(with_contact_loss).estimate()
     assert not result.valid[-5:].any()
+
+
+def test_a_cable_that_loses_more_under_the_cap_fails_a_verdict_at_the_match(series):
+    with pytest.warns(LabkitWarning, match="too low everywhere"):
+        result = series(0.6, q=50, points=41).changed(lambda g: g * [[1], [0.98]]).estimate(loss=0)
+    assert "--accept lossy-cap" in compare(result, at="1GHz", most_vswr=3).verdicts[0].reason
+
+
+@pytest.mark.filterwarnings("ignore::labkit.errors.LabkitWarning")
+def test_an_antenna_that_came_off_under_the_cap_does_not_pass_as_lossless(series):
+    known = series(0.3, q=10, points=21)
+    cable_end = np.exp(-2j * np.pi * known.frequency * 0.2e-9)
+    result = known.changed(lambda gamma: np.array([gamma[0], cable_end])).estimate()
+    [verdict] = compare(result, at="1GHz", least_efficiency="50%").verdicts
+    assert "--accept no-antenna" in verdict.reason
+    assert compare(series(1.0, q=10, points=21).estimate(), at="1GHz", most_vswr=3).passed
 
 
 @pytest.mark.filterwarnings("ignore::labkit.errors.LabkitWarning")

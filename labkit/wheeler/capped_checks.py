@@ -1,0 +1,46 @@
+"""Signs that something happened when the cap went on, which spoils the valid frequencies too."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from labkit.errors import warn
+from labkit.wheeler import tuning
+from labkit.wheeler.estimators.formulas import accepted_power
+from labkit.wheeler.refusals import deepest_dip
+from labkit.wheeler.sweep_set import SweepSet
+from simulate.arrays import BoolArray, ComplexArray, FloatArray
+
+
+def check_capped(sweeps: SweepSet, flagged: Mapping[str, BoolArray]) -> dict[str, str]:
+    """Each check that fails, by its kind. Each is also given as a warning."""
+    failed = {}
+    if sweeps.has_phase and _lost_its_resonance(sweeps.frequency, sweeps.reflection):
+        failed["no-antenna"] = (
+            "The capped sweep shows no resonance, so the efficiency may be far too high; check "
+            "that the antenna stayed connected, and that the sweep covers its capped resonance."
+        )
+    if "lossy-cap" in flagged and flagged["lossy-cap"].mean() > tuning.NOTABLE_SHARE_OF_SWEEP:
+        failed["lossy-cap"] = (
+            "In part of the sweep the antenna loses more under the cap than without it, so the "
+            "efficiency may be too low everywhere; seal the cap's rim, keep the cable still, and "
+            "sweep again."
+        )
+    for message in failed.values():
+        warn(message)
+    return failed
+
+
+def _lost_its_resonance(frequency: FloatArray, reflection: ComplexArray) -> bool:
+    """A cable's end reflects everything, as a lossless antenna does under a cap."""
+    if deepest_dip(accepted_power(reflection[0])) <= tuning.LEAST_DIP:
+        return False
+    uncapped, capped = (_departure_from_a_line(frequency, sweep) for sweep in reflection)
+    return capped < tuning.LEAST_CAPPED_RESONANCE * uncapped
+
+
+def _departure_from_a_line(frequency: FloatArray, reflection: ComplexArray) -> float:
+    """The rms distance of Γ from that of a feed line, whose loss and phase are straight in f."""
+    logarithm = np.log(np.abs(reflection).clip(1e-3)) + 1j * np.unwrap(np.angle(reflection))
+    line = np.exp(np.polynomial.Polynomial.fit(frequency, logarithm, 1)(frequency))
+    return float(np.sqrt(np.mean(np.abs(reflection - line) ** 2)))

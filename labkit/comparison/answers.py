@@ -135,8 +135,15 @@ def remarks_on(lot: Lot, *, with_concerns: bool) -> list[str]:
             # A lot's rows give the match.
             texts = summary.advice(pairing.result, unit.sheet, on_match=is_overlay(lot))
             texts += [f"Model: {note}" for note in (pairing.open.notes if pairing.open else ())]
-            measurement = pairing.measurement
-            ruled = measurement.failed_checks.values()
+            measurement, accepted = pairing.measurement, lot.criteria[0].accepted
+            # A verdict's reason gives a check's sentence only if that fails it.
+            checks = measurement.failed_checks.items()
+            ruled = [text for kind, text in checks if kind not in accepted]
+            texts += [
+                f"The failed check {kind} was accepted."
+                for kind, _ in checks
+                if kind in accepted and not is_overlay(lot)
+            ]
             concerns = [text for text in measurement.concerns if text not in ruled]
             remarks += [(unit.label, text) for text in concerns * with_concerns + texts]
     return lot.grouped(dict.fromkeys(remarks))

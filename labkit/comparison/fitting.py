@@ -16,6 +16,7 @@ from labkit.files.disk.schema import suggestion
 from labkit.models.model import Model
 from labkit.wheeler.estimators.formulas import accepted_power
 from labkit.wheeler.result import EfficiencyResult
+from labkit.wheeler.summary import html_table
 from simulate.arrays import FloatArray
 
 _NAMES = ("conductivity", "permittivity", "loss_tangent")
@@ -55,6 +56,10 @@ class Fit:
     values: tuple[FittedValue, ...]
     model: Model
     warnings: tuple[str, ...]
+
+    def _repr_html_(self) -> str:
+        rows = [[str(value)] for value in self.values]
+        return html_table(["Fitted, with the 95 % interval"], rows, self.warnings)
 
 
 def fit_model(result: EfficiencyResult, model: Model, names: Sequence[str]) -> Fit:

@@ -13,7 +13,7 @@ from labkit.wheeler.bands import END_ROUNDING, Band
 from labkit.wheeler.criteria import PARTLY_VALID, Criteria, Tolerance
 from labkit.wheeler.data_sheet import figures_in, flags_at, mean_of, s11_at, valid_at
 from labkit.wheeler.result import EfficiencyResult
-from labkit.wheeler.summary import flagged_ranges
+from labkit.wheeler.summary import flagged_ranges, html_table, percent_and_decibels
 from simulate.arrays import BoolArray, FloatArray
 
 # A 95 % interval misses now and then, and neighbouring frequencies miss together.
@@ -75,6 +75,14 @@ class Verdict:
     def band(self) -> str:
         return str(Band(self.start, self.stop)) if math.isfinite(self.start) else "whole sweep"
 
+    def _repr_html_(self) -> str:
+        rows = [
+            ("Total efficiency", percent_and_decibels(self.total_efficiency)),
+            ("Radiation efficiency", percent_and_decibels(self.efficiency)),
+            ("Passes" if self.passed else "Fails", self.reason),
+        ]
+        return html_table([f"{self.measurement}, {self.band}"], rows)
+
 
 def failure(name: str, band: Band | None, reason: str) -> Verdict:
     """The verdict on a unit that gave no result."""
@@ -107,6 +115,7 @@ def judge(
             if aside
             else Ruling(bool(agrees), f"The {why}")
         )
+    judged = bool(rulings)
     rulings = rulings or [Ruling(True, NOTHING_TO_JUDGE)]
     if enough:
         rulings += _gaps(result, frequency, valid, criteria, named=named)
@@ -128,10 +137,10 @@ def judge(
         and (criteria.least_total_efficiency or criteria.most_s11 or criteria.most_vswr)
     ):
         unmet.append("The limits were held over the whole sweep; name the band of use with --at.")
-    if not unmet and valid.mean() < LEAST_VALID:
+    if judged and not unmet and valid.mean() < LEAST_VALID:
         warn(
             f"The verdict rests on {valid.sum()} valid frequencies of {valid.size}; "
-            "name the band that matters with --at."
+            "name the band that matters with labkit compare --at."
         )
     return Verdict(
         measurement=name,

@@ -68,7 +68,10 @@ def command(
     ] = None,
     model: Annotated[
         list[str] | None,
-        typer.Option(help="A model or efficiency table; one, or one each. By default a run's own."),
+        typer.Option(
+            metavar="FILE",
+            help="A model or efficiency table; one, or one each. By default a run's own.",
+        ),
     ] = None,
     tolerance: Annotated[
         str | None, typer.Option(help="Largest gap to the model: 3% (percentage points) or 0.5dB.")
@@ -81,7 +84,8 @@ def command(
         bool, typer.Option("--in-order", help="Pair the files as given, whatever their names say.")
     ] = False,
     fit: Annotated[
-        list[str] | None, typer.Option(help="Also fit conductivity, permittivity or loss_tangent.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Also fit conductivity, permittivity or loss_tangent."),
     ] = None,
     out: Annotated[
         Path, typer.Option(help="A folder or an .html name; PDF, CSV and JSON go beside the page.")
@@ -89,7 +93,8 @@ def command(
     junit: Annotated[Path | None, typer.Option(help="Write the verdicts as JUnit XML.")] = None,
     title: Annotated[str | None, typer.Option(help="The report's title.")] = None,
     cap: Annotated[
-        list[str] | None, typer.Option(help="The cap, as in box:160x160x75mm; one, or one each.")
+        list[str] | None,
+        typer.Option(metavar="SHAPE", help="The cap, as in box:160x160x75mm; one, or one each."),
     ] = None,
     table_unit: Annotated[str | None, typer.Option(help="As --unit, for a table.")] = None,
     table_format: Annotated[
@@ -109,7 +114,7 @@ def command(
     """Judge one antenna or a lot against limits or a model, and write a report.
 
     The exit status is the verdict: 0 passed, 1 failed. With no limit and no --tolerance, the model
-    must lie inside the measurement's 95 % interval. A run that failed a check does not pass.
+    must lie inside the measurement's 95 % interval. A failed check fails the verdict.
 
     Example: labkit compare lot --at 863-870MHz --least-total-efficiency 40% --junit junit.xml
     """

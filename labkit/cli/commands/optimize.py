@@ -19,7 +19,9 @@ def command(
     points: Points = None,
     port: Annotated[
         list[str] | None,
-        typer.Option(help="Wires: a port, a wire or TAG:SEGMENT to drive freely. Repeatable."),
+        typer.Option(
+            metavar="NAME", help="Wires: a port, a wire or TAG:SEGMENT to drive freely. Repeatable."
+        ),
     ] = None,
     theta: Annotated[
         float | None, typer.Option(help="Wires: the gain's θ in degrees; by default its peak.")

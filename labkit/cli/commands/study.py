@@ -27,7 +27,9 @@ def command(
     seed: Annotated[int, typer.Option(help="Seed of the draws.")] = 0,
     at: Annotated[
         list[str] | None,
-        typer.Option(help="A frequency or band (863-870MHz); by default the model's sweep."),
+        typer.Option(
+            metavar="BAND", help="A frequency or band (863-870MHz); by default the model's sweep."
+        ),
     ] = None,
     least_efficiency: Annotated[
         str | None, typer.Option(help="Limit on radiation efficiency, such as 60%.")

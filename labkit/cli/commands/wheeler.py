@@ -37,7 +37,8 @@ def command(
         str | None, typer.Option(metavar="SHAPE", help="The cap, as in box:160x160x75mm.")
     ] = None,
     open_repeat: Annotated[
-        list[Path] | None, typer.Option(help="A repeat of the uncapped sweep; may be repeated.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="A repeat of the uncapped sweep; may be repeated."),
     ] = None,
     open_again: Annotated[
         Path | None, typer.Option(help="The uncapped sweep, taken again at the end: shows drift.")

@@ -12,7 +12,12 @@ Stop = Annotated[str | None, typer.Option(help="Last frequency.")]
 Points = Annotated[int | None, typer.Option(help="Number of frequencies.")]
 At = Annotated[
     list[str] | None,
-    typer.Option("--at", "--frequency", help="This frequency, in place of a sweep. Repeatable."),
+    typer.Option(
+        "--at",
+        "--frequency",
+        metavar="FREQUENCY",
+        help="This frequency, in place of a sweep. Repeatable.",
+    ),
 ]
 Settings = Annotated[
     list[str] | None,

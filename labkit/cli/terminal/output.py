@@ -22,11 +22,13 @@ def print_table(
     header: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[int] = ()
 ) -> None:
     """Aligned plain text that no terminal width truncates. `left` lists the text columns."""
+    from rich.cells import cell_len  # Chinese, Japanese and Korean letters are twice as wide
+
     header, *rows = ([spelled(cell, sys.stdout) for cell in row] for row in (header, *rows))
-    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    widths = [max(map(cell_len, column)) for column in zip(header, *rows, strict=True)]
     for row in (header, ["-" * width for width in widths], *rows):
         cells = (
-            cell.ljust(width) if index in left else cell.rjust(width)
+            (str.ljust if index in left else str.rjust)(cell, width + len(cell) - cell_len(cell))
             for index, (cell, width) in enumerate(zip(row, widths, strict=True))
         )
         print("  ".join(cells).rstrip())

@@ -58,7 +58,8 @@ def _lot(lot: Lot, warnings: Sequence[str], verbose: bool) -> Iterator[Section]:
             yield from _in_full(unit, f": {unit.label}")
     for unit in brief:
         assert unit.pairing
-        figure = picture(overview.unit_figure(lot, unit.pairing), "Efficiency, and both sweeps.")
+        caption = f"{unit.label}: efficiency, and both sweeps."
+        figure = picture(overview.unit_figure(lot, unit.pairing), caption)
         blocks = [*answers.answers(lot, unit), figure, *details.flags(unit.pairing)]
         yield Section(f"Failed: {unit.label}", [*blocks, details.record_table(unit.pairing)])
     if not verbose:

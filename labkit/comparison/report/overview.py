@@ -47,7 +47,9 @@ def overview_figure(lot: Lot, width: float = 8) -> Figure:
     alone, crowded = len(lot.pairings) == 1, is_crowded(lot)
     ratios = [2.2] if alone else [1.6, 1.6]
     ratios += [1.2] * (crowded or lot.modelled)
-    figure = new_figure(width, 1.6 + 1.05 * sum(ratios))
+    narrow = width <= PHONE_WIDTH
+    legend = 0.25 * len(lot.pairings) * (narrow and not crowded)  # a line for each
+    figure = new_figure(width, 1.6 + 1.05 * sum(ratios) + legend)
     grid = figure.subplots(len(ratios), sharex=True, squeeze=False, height_ratios=ratios)
     panels = [style(axes) for axes in grid[:, 0]]
     radiation, total, bottom = panels[0], panels[0 if alone else 1], panels[-1]
@@ -76,7 +78,6 @@ def overview_figure(lot: Lot, width: float = 8) -> Figure:
         axes.set_ylim(0, min(1.2 * heights.max(), 104) or 104)
     if any(pairing.result.simulated for pairing in lot.pairings):
         radiation.set_title("Simulated sweeps", loc="right", fontsize=8, color="#545d66")
-    narrow = width <= PHONE_WIDTH
     legend_above(figure, panels, columns=1 + crowded if narrow else 3)
     return figure
 

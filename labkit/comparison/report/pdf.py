@@ -43,7 +43,9 @@ def as_pdf(document: Document) -> bytes:
     ]
     for section in document.sections:
         if section.heading:
-            story.append(platypus.CondPageBreak(90))
+            # A unit's plot at the top of a page would seem to belong to the next unit.
+            of_a_unit = isinstance(section.blocks[0], Answer)
+            story.append(platypus.CondPageBreak(A4[1] / 2 if of_a_unit else 90))
         heading = [_text(section.heading, 12, BOLD, spaceBefore=12, spaceAfter=4)]
         for index, block in enumerate(section.blocks):
             parts = (heading if section.heading and not index else []) + _flowables(block)

@@ -9,6 +9,7 @@ import pytest
 from scipy.linalg import LinAlgWarning
 
 from labkit.cli.main import main
+from labkit.cli.terminal.output import print_table
 from labkit.cli.terminal.streams import spelled
 
 CASE = Path(__file__).parents[2] / "samples" / "wheeler-cases" / "monopole"
@@ -73,3 +74,8 @@ def test_an_impossible_output_is_explained(cli, tmp_path):
     for out, cause in ((tmp_path, "is a folder"), (tmp_path / "file" / "a.s1p", "is a file, not")):
         outcome = cli("convert", CASE / "open.s1p", "--out", out)
         assert outcome.status == 2 and cause in outcome.err
+
+
+def test_a_table_stays_aligned_with_wide_letters(capsys):
+    print_table(["Unit", "%"], [["試作一", "5"]], left=(0,))
+    assert capsys.readouterr().out.splitlines() == ["Unit    %", "------  -", "試作一  5"]

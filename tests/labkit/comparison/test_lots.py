@@ -160,6 +160,17 @@ def test_a_failed_check_fails_by_every_road(demo_run, tmp_path, kind):
     assert labkit.compare(run, [None], **limits, accept=kind).passed
 
 
+def test_a_lot_s_report_shows_the_checks_that_were_accepted(detuned):
+    doubt = "The short <reflect> is lossy."
+    doubtful = replace(detuned, warnings=(doubt,), _failed_checks={"bad-reflect": doubt})
+    limits = {"at": "920MHz", "least_efficiency": "20%", "accept": "bad-reflect"}
+    lot = labkit.compare({"a": detuned, "b": doubtful}, **limits)
+    assert lot.passed
+    assert "b: The short &lt;reflect&gt; is lossy." in lot._repr_html_()
+    assert "b: The failed check bad-reflect was accepted." in lot._repr_html_()
+    assert "Passes" in lot.verdicts[1]._repr_html_()
+
+
 def test_a_tolerance_uses_the_runs_own_model(demo_run):
     [verdict] = labkit.compare(demo_run, at="600MHz", tolerance="3%").verdicts
     assert verdict.agrees and verdict.predicted == pytest.approx(0.276, abs=0.005)

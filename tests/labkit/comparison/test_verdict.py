@@ -197,3 +197,8 @@ def test_each_failed_check_must_be_accepted_by_its_kind():
 def test_a_match_that_passes_says_that_an_undeclared_cable_flatters_it():
     assert "cable" in verdict(None, "180MHz", most_vswr=2).reason
     assert "cable" not in verdict(None, "180MHz", least=0.5).reason
+
+
+@pytest.mark.filterwarnings("error")
+def test_no_band_is_asked_for_when_nothing_is_judged():
+    assert verdict(None, invalid=range(8)).passed

@@ -28,6 +28,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None and threading.current_thread() is threading.main_thread():
         # A terminated command then unwinds as on Ctrl-C, and puts the analyzer back.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+            signal.signal(signal.SIGHUP, _hang_up)  # but not under nohup
         logging.disable()  # Matplotlib logs its font cache, and Dask a traceback for each retry
         gc.set_threshold(50_000)  # importing Numba and SciPy makes many objects and little garbage
         atexit.register(gc.freeze)  # nor need the last collection walk them
@@ -45,6 +47,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except OSError as error:
             place = error.filename or "A file"
             return _fail(f"{place} cannot be used: {error.strerror or error}; check it.", BAD_INPUT)
+
+
+def _hang_up(number: int, frame: object) -> None:
+    """A terminal that is closed sends this twice, and the second must not end the unwinding."""
+    signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
 
 
 def _run(arguments: Sequence[str] | None) -> int:

@@ -1,3 +1,4 @@
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -92,7 +93,10 @@ def test_serve_prints_a_resource_that_can_be_swept():
             with connect(server.stdout.readline()) as instrument:
                 network = instrument.sweep()
         finally:
-            server.terminate()
+            hang_up = getattr(signal, "SIGHUP", None)
+            heeded = hang_up and signal.getsignal(hang_up) == signal.SIG_DFL  # not under nohup
+            server.send_signal(hang_up if heeded else signal.SIGTERM)
+    assert server.returncode >= 0  # it unwound, and was not killed
     assert (instrument.family, instrument.simulated) == ("ena", True)
     assert network.s == pytest.approx(read_sweep(SAMPLE).s, abs=0.02)
 

@@ -47,10 +47,12 @@ def take_sweep(run: Run, analyzer: Analyzer) -> Capture:
             "calibration off, or start a run with --calibration instrument."
         )
     if not on_host and capture.correction == "raw":
-        raise InputError(
-            f"{name} has no correction on for this sweep; calibrate it on this sweep, or start a "
-            "run with --calibration host."
+        cause = (
+            "does not apply its own calibration to the data that it sends;"
+            if analyzer.family in ("nanovna-v2", "rigexpert")
+            else "has no correction on for this sweep; calibrate it on this sweep, or"
         )
+        raise InputError(f"{name} {cause} start a run with --calibration host.")
     for first in manifest.in_use()[:1]:
         grid = _grid_of(verified(run.folder, first), first.sha256)
         same_grid = grid.shape == capture.frequency.shape and np.allclose(

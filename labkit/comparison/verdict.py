@@ -23,7 +23,7 @@ LEAST_VALID = 0.5
 # An antenna works where it accepts this share of its best power: its −6 dB band, if it is matched.
 _WORKING = 0.75
 NOTHING_TO_JUDGE = "No model and no limit was given."
-_MATCH_WITH_CABLE = "Any cable before the antenna makes the match look better; see --loss."
+_MATCH_WITH_CABLE = "Any cable before the antenna makes the match look better (--loss removes it)."
 
 
 @dataclass(frozen=True)
@@ -140,7 +140,7 @@ def judge(
     if judged and not unmet and valid.mean() < LEAST_VALID:
         warn(
             f"The verdict rests on {valid.sum()} valid frequencies of {valid.size}; "
-            "name the band that matters with labkit compare --at."
+            "name the band that matters with --at."
         )
     return Verdict(
         measurement=name,

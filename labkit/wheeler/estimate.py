@@ -12,7 +12,6 @@ from labkit.caps.names import parse_cap
 from labkit.errors import InputError, recorded_warnings, warn
 from labkit.files.sweeps import Sweep
 from labkit.wheeler.analysis import Analysis, Options
-from labkit.wheeler.capped_checks import check_capped
 from labkit.wheeler.estimators.formulas import accepted_power, weighted_efficiency
 from labkit.wheeler.estimators.smoothing import parse_smoothing
 from labkit.wheeler.estimators.weights import FORMULAS
@@ -21,6 +20,7 @@ from labkit.wheeler.interval.bench_errors import Residuals, is_ideal
 from labkit.wheeler.interval.budget import Budget, draw_up
 from labkit.wheeler.match import parse_match_q, without_match
 from labkit.wheeler.other_caps import REASONS, analyse_circle
+from labkit.wheeler.pair_checks import check_pair
 from labkit.wheeler.refusals import refuse_cable, refuse_identical, refuse_swapped
 from labkit.wheeler.repeats import analyse_repeats
 from labkit.wheeler.result import EfficiencyResult
@@ -170,7 +170,7 @@ def _result(
     )
     failed_checks = dict(budget.failed_checks)
     if analysis.method not in REASONS:
-        failed_checks |= check_capped(sweeps, flagged)
+        failed_checks |= check_pair(sweeps, flagged)
     return EfficiencyResult(
         frequency=sweeps.frequency,
         efficiency=efficiency,

@@ -78,6 +78,8 @@ LOSS_SIGMAS = 2.0
 # A capped sweep has no resonance if it departs from a line's by under this share of what the
 # uncapped one does. A cap only sharpens a resonance: the least in 168 sound cases is 0.59.
 LEAST_CAPPED_RESONANCE = 0.25
+# No antenna stays under this |Γ| in a band in which its capped Γ departs further from a line's.
+LOAD_REFLECTION = 0.1
 # The share of the sweep points from which a lossy cap fails a check.
 NOTABLE_SHARE_OF_SWEEP = 0.02
 # The share of the accepted power that averaging repeats may add without doing harm.

@@ -77,13 +77,18 @@ def test_a_cable_that_loses_more_under_the_cap_fails_a_verdict_at_the_match(seri
 
 
 @pytest.mark.filterwarnings("ignore::labkit.errors.LabkitWarning")
-def test_an_antenna_that_came_off_under_the_cap_does_not_pass_as_lossless(series):
+@pytest.mark.parametrize(("row", "magnitude"), [(0, 0.02), (1, 1.0)])
+def test_a_load_or_a_cable_s_end_does_not_pass_as_a_lossless_antenna(series, row, magnitude):
     known = series(0.3, q=10, points=21)
-    cable_end = np.exp(-2j * np.pi * known.frequency * 0.2e-9)
-    result = known.changed(lambda gamma: np.array([gamma[0], cable_end])).estimate()
-    [verdict] = compare(result, at="1GHz", least_efficiency="50%").verdicts
+    known.reflection[row] = magnitude * np.exp(-2j * np.pi * known.frequency * 0.2e-9)
+    [verdict] = compare(known.estimate(), at="1GHz", least_efficiency="50%").verdicts
     assert "--accept no-antenna" in verdict.reason
-    assert compare(series(1.0, q=10, points=21).estimate(), at="1GHz", most_vswr=3).passed
+
+
+@pytest.mark.parametrize("span", [0.2, 0.01])
+def test_a_lossless_antenna_passes(series, span):
+    result = series(0.999, q=10, points=21, span=span).estimate(loss=0)
+    assert compare(result, at="1GHz", most_vswr=3).passed
 
 
 @pytest.mark.filterwarnings("ignore::labkit.errors.LabkitWarning")

@@ -1,4 +1,4 @@
-"""Signs that something happened when the cap went on, which spoils the valid frequencies too."""
+"""Signs that the two sweeps differ by more than the cap, which spoils the valid frequencies too."""
 
 from collections.abc import Mapping
 
@@ -6,20 +6,18 @@ import numpy as np
 
 from labkit.errors import warn
 from labkit.wheeler import tuning
+from labkit.wheeler.circuit.estimate import FEWEST_POINTS
 from labkit.wheeler.estimators.formulas import accepted_power
 from labkit.wheeler.refusals import deepest_dip
 from labkit.wheeler.sweep_set import SweepSet
 from simulate.arrays import BoolArray, ComplexArray, FloatArray
 
 
-def check_capped(sweeps: SweepSet, flagged: Mapping[str, BoolArray]) -> dict[str, str]:
+def check_pair(sweeps: SweepSet, flagged: Mapping[str, BoolArray]) -> dict[str, str]:
     """Each check that fails, by its kind. Each is also given as a warning."""
     failed = {}
-    if sweeps.has_phase and _lost_its_resonance(sweeps.frequency, sweeps.reflection):
-        failed["no-antenna"] = (
-            "The capped sweep shows no resonance, so the efficiency may be far too high; check "
-            "that the antenna stayed connected, and that the sweep covers its capped resonance."
-        )
+    if sweeps.has_phase and (sign := _sign_of_no_antenna(sweeps.frequency, sweeps.reflection)):
+        failed["no-antenna"] = sign
     if "lossy-cap" in flagged and flagged["lossy-cap"].mean() > tuning.NOTABLE_SHARE_OF_SWEEP:
         failed["lossy-cap"] = (
             "In part of the sweep the antenna loses more under the cap than without it, so the "
@@ -31,12 +29,23 @@ def check_capped(sweeps: SweepSet, flagged: Mapping[str, BoolArray]) -> dict[str
     return failed
 
 
-def _lost_its_resonance(frequency: FloatArray, reflection: ComplexArray) -> bool:
-    """A cable's end reflects everything, as a lossless antenna does under a cap."""
-    if deepest_dip(accepted_power(reflection[0])) <= tuning.LEAST_DIP:
-        return False
+def _sign_of_no_antenna(frequency: FloatArray, reflection: ComplexArray) -> str | None:
+    """A cable's end in the capped sweep, or a load in the uncapped one, reads as 100 %."""
+    if len(frequency) < FEWEST_POINTS:
+        return None
     uncapped, capped = (_departure_from_a_line(frequency, sweep) for sweep in reflection)
-    return capped < tuning.LEAST_CAPPED_RESONANCE * uncapped
+    resonates = deepest_dip(accepted_power(reflection[0])) > tuning.LEAST_DIP
+    if resonates and capped < tuning.LEAST_CAPPED_RESONANCE * uncapped:
+        return (
+            "The capped sweep shows no resonance, so the efficiency may be far too high; check "
+            "that the antenna stayed connected, and that the sweep covers its capped resonance."
+        )
+    if np.abs(reflection[0]).max() < tuning.LOAD_REFLECTION < capped:
+        return (
+            "The uncapped sweep reads like a matched load, though the capped one resonates, so "
+            "the efficiency may be far too high; check that it is the antenna's."
+        )
+    return None
 
 
 def _departure_from_a_line(frequency: FloatArray, reflection: ComplexArray) -> float:

@@ -20,7 +20,8 @@ def guessed_resonance(chosen: Selection, stackup: Stackup) -> float | None:
     """Half a wave across a patch or along a slot, or a quarter along a strip; good to some 30 %."""
     permittivity = stackup.laminates[0].permittivity
     fed = union(chosen.fed)
-    strips = touching(union(chosen.drawn) - chosen.body, fed, 1.0)
+    parts = (union(pad.shape for pad in part.pads).convex_hull for part in chosen.components)
+    strips = touching(union([*chosen.drawn, *parts]) - chosen.body, fed, 1.0)
     strip = max(polygons_of(strips), key=lambda part: part.length, default=None)
     if (patch := patch_of(chosen)) and (strip is None or patch.area > strip.area):
         return _LIGHT / (2 * math.sqrt(patch.area * permittivity))

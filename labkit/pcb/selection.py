@@ -191,7 +191,10 @@ class _Sorter:
         return self.conductor_of.get(found[0], self.plane) if found else frozenset({-1})
 
     def _fed_conductors(self, components: Sequence[Component]) -> set[frozenset[int]]:
-        """The feed's own, and those on the way through series parts to any that radiates."""
+        """The feed's own, those on the way through series parts to any that radiates, and shunts.
+
+        A shunt's conductor lies between parts alone, which lead to the fed copper or the plane.
+        """
         links = [(self._under(part.pads[0]), self._under(part.pads[1])) for part in components]
         links += [(b, a) for a, b in links]
         start = self.conductor_of[self.start]
@@ -204,7 +207,12 @@ class _Sorter:
                 if a == conductor and b not in paths and b != self.plane and -1 not in b:
                     paths[b] = [*paths[a], b]
                     queue.append(b)
-        return fed
+        ends = fed | {self.plane}
+        shunts = {node for node in paths if all(b in ends for a, b in links if a == node)} - fed
+        if shunts:
+            names = {part.reference for part in components}
+            shunts -= {self._under(pad) for pad in self.design.pads if pad.reference not in names}
+        return fed | shunts
 
     def _components_between(
         self, fed: set[frozenset[int]], components: Sequence[Component]

@@ -180,6 +180,34 @@ def test_parts_are_followed_from_the_feed_to_the_antenna(designs):
     assert parts("L1.2") == parts("AE1.1") == {}
 
 
+def chip(reference, value, x, y):
+    pads = (
+        f'(pad "{number}" smd rect (at {offset} 0) (size 0.6 0.6) (layers "F.Cu"))'
+        for number, offset in ((1, -0.5), (2, 0.5))
+    )
+    fields = f'(property "Reference" "{reference}") (property "Value" "{value}")'
+    return f'(footprint "x" (layer "F.Cu") (at {x} {-y}) {fields} {" ".join(pads)})'
+
+
+def test_a_shunt_may_be_two_parts_in_series_unless_they_lead_to_other_circuitry(kicad):
+    ground = [rect(0, 0, 7.4, 17), rect(11, 0, 40, 17), rect(0, 0, 40, 10)]
+    shunt = [chip("C1", "1p", 8.5, 14), rect(9, 13.8, 10.2, 14.2), chip("L1", "3n", 10.7, 14)]
+    items = [*ground, *shunt, rect(7.7, 10.4, 8.3, 24), rect(8, 23, 28, 24)]
+    board = checked(kicad(*items, edge=EDGE), "8,-10.7")
+    assert [part.reference for part, _ in board.parts] == ["C1", "L1"]
+    board = checked(kicad(*items, chip("U1", "radio", 9.6, 14.4), edge=EDGE), "8,-10.7")
+    assert (board.parts, board.selection.left_out) == ((), ("C1",))
+
+
+def test_the_guessed_resonance_counts_the_copper_beyond_a_loading_coil(kicad):
+    def guess(*arm):
+        design = kicad(INVERTED_F[0], rect(7.5, 17.5, 8.5, 24), *arm, edge=EDGE)
+        return simplify_board(design, "8,-17.8").resonance
+
+    loaded = guess(rect(8, 23, 17.8, 24), chip("L1", "1n", 18, 23.5), rect(18.2, 23, 30, 24))
+    assert loaded == pytest.approx(guess(rect(8, 23, 30, 24)), rel=0.03)
+
+
 def test_a_panel_gives_the_board_that_holds_the_feed(kicad):
     design = kicad(*INVERTED_F, rect(43, 0, 80, 25), edge=EDGE + rect(42, 0, 82, 25, "Edge.Cuts"))
     assert checked(design, "8,-17.8").copper[0].bounds[2] == 40

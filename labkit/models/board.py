@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from labkit.errors import warn
 from labkit.files.disk.schema import check
 from labkit.models.board_layout import build_layout
 from labkit.models.board_schema import BoardModel
+from labkit.models.parameters import quantity
 from labkit.models.prediction import Prediction
 from labkit.units import format_quantity
 from simulate.arrays import FloatArray
@@ -28,6 +30,8 @@ SOLVER = "volume-surface moment method"
 
 _USUAL_UNKNOWNS = 9_000
 _COARSEST, _BETWEEN = 0.5, 0.7  # refinements, for a board with more
+_LENGTH_KEYS = ("corners", "outline", "holes", "points", "at", "z", "width", "diameter")
+_LEAST_SLIP = 0.1  # few lengths in millimetres are smaller, and few in metres larger
 _MESH_REACH = 1.2  # a mesh also serves this far above its frequency
 
 
@@ -99,10 +103,10 @@ class BoardAntenna:
         nothing = np.zeros(len(frequency))
         spent = {"radiated": nothing, "conductor": nothing} | solution.powers
         total = sum(spent.values(), nothing)
-        shares = {
-            "_".join(name.split()): watts / np.where(total > 0, total, np.inf)
-            for name, watts in spent.items()
-        }
+        shares: dict[str, FloatArray] = {}
+        for name, watts in spent.items():
+            key = "_".join(name.split())  # "FR 4" and "FR_4" share a column
+            shares[key] = shares.get(key, nothing) + watts / np.where(total > 0, total, np.inf)
         driven = np.flatnonzero(solution.voltages)
         impedance = solution.voltages[driven] / solution.port_currents[:, driven]
         quantities = {
@@ -171,8 +175,32 @@ class BoardAntenna:
 
 def build(document: Mapping[str, Any], source: str) -> BoardAntenna:
     model = check(BoardModel, document, source)
+    _warn_of_bare_length(document, source)
     layout, notes = build_layout(model)
     if layout.metal.resistance_table:
         raise ModelError("a board takes no 'resistance_table'; give the metal's conductivity.")
     sweep = model.sweep.frequency()
     return BoardAntenna(layout, sweep, model.mesh.refinement, (*model.notes, *notes))
+
+
+def _warn_of_bare_length(document: Mapping[str, Any], source: str) -> None:
+    """A bare number is in metres, so one that dwarfs the lengths with units has lost its own."""
+    largest = {"": 0.0, "m": 0.0}
+    for length, unit in filter(None, map(quantity, _lengths(document))):
+        largest[unit] = max(largest.get(unit, 0.0), abs(length))
+    if largest["m"] and largest[""] >= max(2 * largest["m"], _LEAST_SLIP):
+        warn(
+            f"{source}: the length {largest['']:g} has no unit, so it is in metres; if that is "
+            f'wrong, write "{largest[""]:g} mm".'
+        )
+
+
+def _lengths(value: Any, key: str = "") -> Iterator[Any]:
+    if isinstance(value, Mapping):
+        for name, item in value.items():
+            yield from _lengths(item, name) if name != "sweep" else ()
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _lengths(item, key)
+    elif key in _LENGTH_KEYS:
+        yield value

@@ -67,7 +67,7 @@ def build_layout(model: BoardModel) -> tuple[Layout, list[str]]:
         thickness=model.copper_thickness,
     )
     check_layout(layout)
-    return layout, notes
+    return layout, list(dict.fromkeys(notes))
 
 
 def _labelled(kind: str, tables: Sequence[_Table]) -> Iterator[tuple[str, _Table]]:
@@ -152,6 +152,8 @@ def _bricks(table: DielectricTable, name: str, notes: list[str]) -> list[Brick]:
             notes.append(
                 f"The outline of {name} is taken as {count}, within {miss:.1%} of its area."
             )
+    if table.loss_tangent is None and table.conductivity is None and table.permittivity > 1:
+        notes.append(f"No loss_tangent is given for {name}, so it is lossless.")
     losses = table.loss_tangent or 0.0, table.conductivity or 0.0
     ordered = [_ordered(solid) for solid in solids]
     bricks = [Brick(a, b, table.permittivity, *losses, name) for a, b, n in ordered if n == 3]

@@ -95,6 +95,12 @@ class BoardPortTable(StripTable):
 class LumpedTable(LumpedValues, StripTable):
     """A part across a strip."""
 
+    @model_validator(mode="after")
+    def _check_units(self) -> Self:
+        if max(self.inductance or 0, self.capacitance or 0) >= 0.05:
+            raise ValueError('the value is far too large; give its unit, as in "2.2 nH" or "1 pF"')
+        return self
+
 
 class MeshTable(Schema):
     refinement: Annotated[Number, within(0.25, 8)] | None = None

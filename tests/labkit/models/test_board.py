@@ -223,6 +223,7 @@ SLAB = rectangle([-5, -5, -1], [5, 5, 0], permittivity=4)
         ),
         ({"vias": [{"at": [0, 1], "z": [0, 0], "diameter": "1 mm"}]}, "via 1 has no length"),
         ({"plates": [{"corners": [[1, 1, 0], [40, 17, 0]]}]}, "check the units"),
+        ({"parts": [GAP | {"capacitance": 1.5}]}, "parts.1: .* give its unit"),
         ({"sweep": {"start": "10 kHz"}}, "too small to be solved"),
     ],
 )
@@ -259,6 +260,27 @@ def test_too_fine_a_mesh_is_refused_and_the_default_one_is_coarsened(monkeypatch
 def test_likely_slips_are_warned_of(changes, message):
     with pytest.warns(labkit.LabkitWarning, match=message):
         labkit.simulate(DIPOLE | changes)
+
+
+def test_a_bare_length_among_millimetres_is_warned_of():
+    with pytest.warns(labkit.LabkitWarning, match='write "0.8 mm"'):
+        labkit.load_model("printed-inverted-f").with_parameters({"thickness": 0.8})
+
+
+def test_a_lossless_dielectric_is_named_and_like_names_lose_no_share():
+    slabs = [
+        rectangle([x, 2, 0], [x + 2, 4, 1], permittivity=4, name=name, **loss)
+        for x, name, loss in [
+            (-30, "FR 4", {"loss_tangent": 1}),
+            (28, "FR_4", {"loss_tangent": 1}),
+            (0, "lid", {}),
+        ]
+    ]
+    prediction = labkit.simulate(DIPOLE | {"dielectrics": slabs, "mesh": {"refinement": 0.3}})
+    assert sum(prediction.power_shares.values()) == pytest.approx(1, abs=1e-9)
+    assert [note for note in prediction.notes if "lossless" in note] == [
+        "No loss_tangent is given for dielectric lid, so it is lossless."
+    ]
 
 
 def test_parameters_may_be_summed_and_the_dielectric_is_found_for_fits():

@@ -140,8 +140,8 @@ def _on_the_cores(units: Mapping[int, Unit]) -> Iterator[tuple[int, Measurement 
         )
         try:
             while waiting:
-                # Enough to last while this process does a unit; with more it would end first.
-                while len(waiting) > 1 and len(running) < _UNITS_IN_HAND * workers:
+                # Enough to last while this process does a unit, and fewer so that all end together.
+                while len(running) < workers * min(_UNITS_IN_HAND, len(waiting) - 1):
                     index = waiting.popleft()
                     running[pool.submit(_attempt, units[index])] = index
                 index = waiting.popleft()

@@ -23,6 +23,7 @@ from labkit.pcb.shapes import (
     grown,
     opened,
     polygons_of,
+    roughened,
     union,
     without_holes,
 )
@@ -88,10 +89,7 @@ class CopperGraph:
     def silhouette(self, group: Iterable[int], layer: int | None = None) -> Shape:
         """The same, quickly and roughly."""
         chosen = [n for n in sorted(group) if layer in (None, self.layers[n])]
-        rough = shapely.buffer(
-            shapely.simplify(self.shapes[chosen], 0.02, preserve_topology=False), 0
-        )
-        return union(rough)
+        return union(roughened(self.shapes[chosen]))
 
 
 def pieces_of(copper: Sequence[Shape]) -> list[Piece]:

@@ -15,6 +15,7 @@ from labkit.pcb.shapes import (
     grown,
     opened,
     polygons_of,
+    roughened,
     span,
     touching,
     union,
@@ -73,10 +74,6 @@ def _depth(layer: int, chosen: Selection) -> int:
     return min(abs(layer - n) for n, drawn in enumerate(chosen.drawn) if not drawn.is_empty)
 
 
-def _rough(copper: Shape) -> Shape:
-    return copper.simplify(0.02, preserve_topology=False).buffer(0)
-
-
 def _boxed(region: Shape) -> Shape:
     return region.envelope if region.envelope.area < 1.6 * region.area else region
 
@@ -101,7 +98,7 @@ def _seam(edge: Shape) -> list[Shape]:
 
 def _openings(chosen: Selection, drawn: Shape) -> tuple[Shape, Shape]:
     """Gaps through every layer: slots that the antenna reaches; and those with all large gaps."""
-    clear = chosen.body.envelope - union(_rough(layer) for layer in chosen.rest)
+    clear = chosen.body.envelope - union(roughened(layer) for layer in chosen.rest)
     wide = opened(clear, NARROW_OPENING)
     narrow = touching(opened(clear - wide, 0.12), drawn, 0.3)
     slots = union(part for part in polygons_of(narrow) if span(part) > _SHORTEST_SLOT)
@@ -117,7 +114,7 @@ def _sheet(copper: Shape, layer: int, chosen: Selection, openings: Shape) -> Sha
     frame = grown(copper.envelope, 2 * NARROW_OPENING)
     coarse = without_holes(copper, lambda hole: hole.area < 4)
     # Growing each piece alone is much quicker than growing them together.
-    swollen = union(grown(part, NARROW_OPENING / 2) for part in polygons_of(_rough(coarse)))
+    swollen = union(grown(part, NARROW_OPENING / 2) for part in polygons_of(roughened(coarse)))
     wide = grown(frame - swollen, NARROW_OPENING / 2 + 0.03)
     wide = touching(wide, union([drawn, openings]) | frame.exterior) - coarse
     beside = grown(drawn, NARROW_OPENING / 2)

@@ -35,6 +35,8 @@ def _on_the_feed(board: SimplifiedBoard) -> Iterator[str]:
         yield "The line behind the feed is cut off there."
     if board.parts:
         yield f"Parts: {', '.join(_described(part) for part, _ in board.parts)}."
+    if not board.design.pads:
+        yield "The design names no parts, so any matching parts are left out."
     if left_out := board.selection.left_out:
         yield f"Left out, although on the feed line or the antenna: {_listed(left_out)}."
 

@@ -101,6 +101,11 @@ def closed(shape: Shape, width: float) -> Shape:
     return union([grown(grown(shape, width / 2), -width / 2), shape])
 
 
+def roughened(shapes: Shape) -> Shape:
+    """Within 0.02 mm, and much quicker to offset or combine; one shape, or an array of them."""
+    return shapely.buffer(shapely.simplify(shapes, 0.02, preserve_topology=False), 0)
+
+
 def span(shape: Shape) -> float:
     """The longer side of the bounding box."""
     left, bottom, right, top = shape.bounds

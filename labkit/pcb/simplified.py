@@ -185,8 +185,8 @@ def _warn_if_cut(
     """Only a connector's pad may reach over the edge."""
     allowed = board.buffer(_OVERHANG) | feed.point.buffer(FEED_REACH)
     for read, fed in zip(whole.copper, chosen.fed, strict=True):
-        beyond = grown(fed, 2 * _OVERHANG) - allowed
-        if beyond and (lost := touching(read & grown(fed, 2 * _OVERHANG), fed) & beyond):
+        near = grown(fed, 2 * _OVERHANG)
+        if near - allowed and (lost := touching(read & near, fed) - allowed):
             at = lost.representative_point()
             edge = "the board's outline" if crop is None else "the board's outline or --crop"
             warn(

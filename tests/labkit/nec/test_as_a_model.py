@@ -40,6 +40,7 @@ def test_a_setting_that_would_mislead_is_refused(cli, load, setting, message):
     assert message in outcome.err
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_a_study_varies_a_symbol(cli, load, tmp_path):
     out = tmp_path / "study"
     words = "--vary", "part=0.2,0.28", "--tolerance", "r=5%", "--samples", 1, "--workers", 1

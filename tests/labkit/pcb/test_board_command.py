@@ -4,6 +4,8 @@ import pytest
 
 import labkit
 
+FR4 = "1.6mm,permittivity=4.4,loss_tangent=0.02"
+
 
 @pytest.fixture
 def board(cli, designs, tmp_path):
@@ -11,6 +13,16 @@ def board(cli, designs, tmp_path):
         return cli("board", design, "--out", tmp_path / "model.toml", *words)
 
     return run
+
+
+@pytest.fixture
+def unmeshed(monkeypatch):
+    """Check the model, but save the time of meshing it twice."""
+
+    def checked(document, source):
+        return dict(labkit.load_model(document).document), 0
+
+    monkeypatch.setattr("labkit.cli.steps.importing._with_affordable_mesh", checked)
 
 
 def test_a_design_becomes_a_model_and_a_picture(board, tmp_path):
@@ -31,6 +43,7 @@ def test_a_design_becomes_a_model_and_a_picture(board, tmp_path):
     ]
 
 
+@pytest.mark.usefixtures("unmeshed")
 def test_a_stackup_replaces_the_files_and_any_saved_form_is_read(board, designs, tmp_path):
     text = (designs / "tag.kicad_pcb").read_text().replace("\n", "\r\n")
     (design := tmp_path / 'a "$b.txt'.replace('"', "'")).write_bytes(text.encode("utf-16"))
@@ -40,6 +53,7 @@ def test_a_stackup_replaces_the_files_and_any_saved_form_is_read(board, designs,
     assert (slab["permittivity"], slab["z"]) == (3.5, ["-0.8 mm", "0 mm"])
 
 
+@pytest.mark.usefixtures("unmeshed")
 def test_a_feed_that_reaches_no_antenna_is_warned_of(board):
     assert "reach no antenna" in board("--feed", "J1.1", "--part", "L1=none").err
 
@@ -60,6 +74,7 @@ def test_a_series_part_needs_its_value(board, designs, tmp_path):
         (["--feed", "J1", "--part", "L7=1nH"], "no part 'L7'"),
         (["--feed", "J1", "--part", "L1=big"], "is no value"),
         (["--feed", "J1", "--stackup", "1.6mm"], "is no dielectric"),
+        (["--feed", "J1", *["--stackup", FR4] * 2], "for 3 copper layers, but the board has 2"),
         (["--feed", "J1", "--crop", "0,0,5,5"], "outside the board or --crop"),
         (["--feed", "J1", "--keep", "5"], "with its unit"),
         (["--feed", "J1", "--start", "2GHz"], "both --start and --stop"),

@@ -47,6 +47,7 @@ def test_an_inverted_f_resonates_where_openems_finds_it(kicad):
     board = checked(kicad(*INVERTED_F, edge=EDGE), "8,-17.8")
     assert board.port.plan.equals(shapely.box(7.5, 17, 8.5, 17.5))
     result = labkit.simulate(model_document(board, SWEEP))
+    assert "any matching parts are left out" in result.notes[1]
     assert result.frequency[np.abs(result.reflection).argmin()] == pytest.approx(2412e6, rel=0.02)
     assert board.resonance == pytest.approx(2412e6, rel=0.3)
 

@@ -14,12 +14,13 @@ from shapely import affinity
 from labkit.errors import InputError
 from labkit.pcb import shapes
 from labkit.pcb.design import MOST_COORDINATE
-from labkit.pcb.gerber.statements import plain_drill, plain_gerber
+from labkit.pcb.gerber.statements import drill_digits, plain_drill, plain_gerber
 from labkit.pcb.shapes import Shape
 from simulate.arrays import FloatArray
 
 try:
     from gerbonara import ExcellonFile, GerberFile, apertures, graphic_objects, graphic_primitives
+    from gerbonara.cam import FileSettings
     from gerbonara.utils import MM
 except ImportError as error:
     raise InputError(
@@ -49,9 +50,12 @@ class Artwork:
 
     def __init__(self, text: str, source: str, *, drill: bool = False) -> None:
         self.source = source
-        text = (plain_drill if drill else plain_gerber)(text, source)
         with _refusing_damage(source):
-            self.objects = (ExcellonFile if drill else GerberFile).from_string(text).objects
+            if drill:  # what the file's header states outranks these settings
+                usual = FileSettings(number_format=drill_digits(text), zeros="leading")
+                self.objects = ExcellonFile.from_string(plain_drill(text, source), usual).objects
+            else:
+                self.objects = GerberFile.from_string(plain_gerber(text, source)).objects
         self._flashes: dict[int, Shape] = {}
 
     def image(self) -> Shape:

@@ -38,13 +38,18 @@ def plain_gerber(text: str, source: str) -> str:
 
 def plain_drill(text: str, source: str) -> str:
     _check_end(r"^M(30|00)", text, source)
+    if not re.search(r"INCH|METRIC|M7[12]|\b(MILS|MM)\b", text, re.IGNORECASE):
+        raise InputError(f"{source} states no units; export it as Excellon, with its header.")
     text = re.sub(r"(?<=\d)G85(?=[XY])", "\n", text)  # a drilled slot's two ends stand for it
     text = re.sub(r"; #@! TA.AperFunction,NonPlated.*", ";TYPE=NON_PLATED", text)
-    text = re.sub(r"; #@! TA.AperFunction,Plated.*", ";TYPE=PLATED", text)
-    # The digits as KiCad states them, or else Excellon's usual ones. Other statements outrank both.
-    stated = re.search(r"FORMAT=\{(\d:\d)", text)
-    usual = "3:3" if re.search(r"^(METRIC|M71)", text, re.MULTILINE) else "2:4"
-    return text.replace("M48", f"M48\n;FILE_FORMAT={stated[1] if stated else usual}\n", 1)
+    return re.sub(r"; #@! TA.AperFunction,Plated.*", ";TYPE=PLATED", text)
+
+
+def drill_digits(text: str) -> tuple[int, int]:
+    """Before and after the point: as KiCad states them, or else Excellon's usual ones."""
+    if stated := re.search(r"FORMAT=\{([1-9]):([1-9])", text):
+        return int(stated[1]), int(stated[2])
+    return (3, 3) if re.search(r"^(METRIC|M71)", text, re.MULTILINE) else (2, 4)
 
 
 def _check_end(pattern: str, text: str, source: str) -> None:

@@ -169,6 +169,7 @@ def test_a_drill_file_that_may_be_blind_is_warned_of(folder):
         ("patch.gtl", "X25000Y25000", "X25000Q25000", "unknown statement"),
         ("patch.gko", "X0Y0D01*", "", "outline is open"),
         ("patch.drl", "X25.0", "X250.0", "holes miss the board"),
+        ("patch.drl", "METRIC", "", "states no units"),
         ("patch.drl", "M30", "", "ends early"),
         ("patch.gbrjob", "Material", "", "no readable stack-up"),
     ],

@@ -1,9 +1,8 @@
 """A lot of 100 units with its report, against its 100 estimates one after another.
 
 The units are the sample inverted-F, each detuned a little and with noise of its own. One in ten is
-detuned enough to fail. The estimates are timed before and after the command, and the quicker time
-counts, since a shared machine's speed drifts. The memory, read with psutil, is that of the
-command and its workers.
+detuned enough to fail. A shared machine's speed drifts, so the two are timed in turn, several
+times. The memory, read with psutil, is that of the command and its workers.
 """
 
 import argparse
@@ -14,6 +13,7 @@ import time
 import warnings
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 import psutil
@@ -39,13 +39,13 @@ def make_lot(folder, count):
 
 
 def one_after_another(folder):
-    """Wall and CPU seconds, with the imports and the first call left out."""
+    """Seconds, with the imports and the first call left out."""
     pairs = list(zip(*(sorted(folder.glob(f"*-{n}.s1p")) for n in ("open", "capped")), strict=True))
     labkit.estimate_efficiency(*pairs[0])
-    wall, cpu = time.perf_counter(), time.process_time()
+    start = time.perf_counter()
     for pair in pairs:
         labkit.estimate_efficiency(*pair)
-    return time.perf_counter() - wall, time.process_time() - cpu
+    return time.perf_counter() - start
 
 
 def whole_command(folder, band):
@@ -78,23 +78,26 @@ def whole_command(folder, band):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--units", type=int, default=100)
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--keep", type=Path, help="a new folder for the lot and its report")
     options = parser.parse_args()
     warnings.simplefilter("ignore", labkit.LabkitWarning)
     with tempfile.TemporaryDirectory() as scratch:
         folder = (options.keep or Path(scratch)) / "lot"
         band = make_lot(folder, options.units)
-        before = one_after_another(folder)
-        wall, (own, *workers), megabytes = whole_command(folder, band)
-        serial, serial_cpu = min(before, one_after_another(folder))
-    print(
-        f"{options.units} estimates, one after another: {serial:.1f} s ({serial_cpu:.1f} s of CPU)"
-    )
-    print(f"labkit compare, with its report: {wall:.1f} s, {wall / serial:.2f} of that")
-    busy = ", ".join(f"{seconds:.1f}" for seconds in workers if seconds > 1)
-    print(f"  CPU seconds: {own:.1f} in the command, and {busy or 'none'} in its workers")
-    met = "met" if wall <= serial and megabytes < 1000 else "MISSED"
-    print(f"  {megabytes:.0f} MB; no slower and under 1 GB: {met}")
+        ratios, peak = [], 0
+        for _ in range(options.rounds):
+            serial = one_after_another(folder)
+            wall, cpu, megabytes = whole_command(folder, band)
+            ratios.append(wall / serial)
+            peak = max(peak, megabytes)
+            busy = " + ".join(f"{seconds:.1f}" for seconds in cpu if seconds > 1)
+            print(
+                f"{options.units} estimates {serial:.1f} s; labkit compare with its report "
+                f"{wall:.1f} s ({busy} s of CPU), {wall / serial:.2f} of that"
+            )
+    met = "met" if median(ratios) <= 1 and peak < 1000 else "MISSED"
+    print(f"Median {median(ratios):.2f}, and {peak:.0f} MB; no slower and under 1 GB: {met}")
 
 
 if __name__ == "__main__":

@@ -64,6 +64,11 @@ def _module_of(frame: FrameType) -> str:
     return str(frame.f_globals.get("__name__", "<string>"))
 
 
+def file_fault(error: OSError) -> str:
+    """The sentence for a failure of the system that no reader or writer explained."""
+    return f"{error.filename or 'A file'} cannot be used: {error.strerror or error}; check it."
+
+
 @contextmanager
 def as_input_error(source: object = None) -> Iterator[None]:
     """Turn the solvers' and drivers' refusals into an InputError that names their source."""

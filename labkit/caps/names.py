@@ -47,6 +47,11 @@ def parse_cap(cap: str | Cap) -> Cap:
         return replace(plain, **given)
 
 
+def is_closed_box(cap: Cap | None) -> bool:
+    """Whether the cap is named with a lift, and so holds a loose antenna."""
+    return cap is not None and cap.lift is not None
+
+
 def _setting(key: str, value: str, cap: str) -> Any:
     subject = f"the cap {cap!r}"
     if key == "lift":

@@ -16,7 +16,7 @@ import typer
 
 from labkit import __version__
 from labkit.cli.terminal.streams import forgiving_streams
-from labkit.errors import InputError, InstrumentError, LabkitWarning, as_input_error
+from labkit.errors import InputError, InstrumentError, LabkitWarning, as_input_error, file_fault
 
 BAD_INPUT = 2
 INSTRUMENT_FAULT = 3
@@ -45,8 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except KeyboardInterrupt:
             return _fail("Interrupted.", INTERRUPTED)
         except OSError as error:
-            place = error.filename or "A file"
-            return _fail(f"{place} cannot be used: {error.strerror or error}; check it.", BAD_INPUT)
+            return _fail(file_fault(error), BAD_INPUT)
 
 
 def _hang_up(number: int, frame: object) -> None:

@@ -13,6 +13,7 @@ from labkit.bench.bench import Bench, open_bench
 from labkit.bench.plan import Plan
 from labkit.bench.readings import decibels_of, power_lost, reading_of, sweep_of
 from labkit.bench.steps import Step, last_step, steps_of, sweeps_due
+from labkit.caps.names import is_closed_box
 from labkit.errors import InputError, InstrumentError
 from labkit.runs.manifest import STANDARDS, Role
 from labkit.runs.run import Run, is_run, manifest_of
@@ -175,7 +176,7 @@ class Measuring:
 
 def sketch_of(run: Run, step: Step) -> str:
     """The name of a file in static/sketches."""
-    in_tin = run.cap is not None and run.cap.lift is not None
+    in_tin = is_closed_box(run.cap)
     if step.connect in STANDARDS:
         return f"{step.connect}-standard"
     if step.connect == "capped":

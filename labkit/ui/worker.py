@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from labkit.errors import InputError, InstrumentError, LabkitWarning, as_input_error
+from labkit.errors import InputError, InstrumentError, LabkitWarning, as_input_error, file_fault
 from labkit.ui.forms import Order
 from labkit.ui.station import ACTIONS, Station
 
@@ -133,7 +133,7 @@ def _failure_of(work: Callable[[], object]) -> str | None:
     except (InputError, InstrumentError) as error:
         return str(error)
     except OSError as error:
-        return f"{error.filename or 'A file'} cannot be used: {error.strerror or error}; check it."
+        return file_fault(error)
     except Exception as error:  # the page must outlive it
         traceback.print_exc()
         return f"labkit failed ({type(error).__name__}: {error}); the terminal has the details."

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from labkit.caps.names import is_closed_box
 from labkit.errors import InputError, warn
 from labkit.units import format_quantity
 from labkit.wheeler import tuning
@@ -57,7 +58,7 @@ def analyse(frequency: FloatArray, reflection: ComplexArray, options: Options) -
             "The sweeps turn anticlockwise on the Smith chart, as no antenna does with the time "
             "factor exp(+jωt); reverse the sign of their phase."
         )
-    closed_box = options.cap is not None and options.cap.lift is not None
+    closed_box = is_closed_box(options.cap)
     circuit = (
         fitted_once(read_circuit, frequency, reflection, closed_box) if options.has_phase else None
     )

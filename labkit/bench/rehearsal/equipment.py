@@ -18,6 +18,7 @@ from labkit.calibration.reflects import parse_capacitor, suggest_capacitor
 from labkit.errors import InputError, LabkitWarning
 from labkit.files.disk.schema import suggestion
 from labkit.files.sweeps import new_sweep
+from labkit.runs.manifest import REFLECTS
 from labkit.units import format_quantity
 from labkit.wheeler.bands import Band
 from labkit.wheeler.estimate import estimate_efficiency
@@ -29,7 +30,6 @@ from simulate.shield import Cap
 _IDEAL, _LOW_COST, _LABORATORY = "ideal", "nanovna-h4", "pna"
 _IF_BANDWIDTH = 1e3
 _ECHO_DELAYS = 0.1e-9, 1e-9
-_REFLECTS = ("reflect-open", "reflect-short", "reflect-capacitor")
 
 
 @dataclass(frozen=True)
@@ -124,9 +124,9 @@ class Equipment:
             return [new_sweep(frequency, values, f"the {name} sweep") for values in seen]
 
         options: dict[str, Any] = {
-            name.replace("-", "_"): swept(name, ends[name]) for name in _REFLECTS[: self.reflects]
+            name.replace("-", "_"): swept(name, ends[name]) for name in REFLECTS[: self.reflects]
         }
-        if self.reflects == len(_REFLECTS):
+        if self.reflects == len(REFLECTS):
             options |= {"capacitor": farads, "capacitor_esr": USUAL_ESR}
         if not self.reflects and not pigtail:
             options["loss"] = "0dB"
@@ -137,8 +137,8 @@ class Equipment:
             under = [swept("capped", _fixed(position), 1)[0] for position in capped]
             options["method"] = "positions"
         options["open_again"] = swept("uncapped", _fixed(uncapped))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", LabkitWarning)  # the result keeps them
+        # The result keeps the warnings.
+        with warnings.catch_warnings(action="ignore", category=LabkitWarning):
             return estimate_efficiency(before, under, cap=cap, profile=self._profile, **options)
 
     def _residual_sizes(self, frequency: FloatArray) -> list[FloatArray | float]:

@@ -190,18 +190,18 @@ def _read(fits: list[CircuitFit], reflection: ComplexArray, closed_box: bool) ->
 def _average(fits: list[CircuitFit]) -> tuple[Candidates, FloatArray]:
     """Over the probable circuits; and the efficiency's deviation for unit noise."""
     frequency, rows = fits[0].circuit.band.frequency, []
-    for fit in fits:
-        values = fit.circuit.network
+    qualities = [quality_factors(frequency, fit.circuit.network) for fit in fits]
+    for fit, quality in zip(fits, qualities, strict=True):
+        plain = fit.circuit.network.efficiency()
         correction, loss_error = loss_correction(fit.circuit)
-        lost = (1 - values.efficiency()) * np.exp(correction)
+        lost = (1 - plain) * np.exp(correction)
         per_unit_noise, from_prior = efficiency_deviations(fit)
         from_prior *= 1 if fit.circuit.cap_poles else tuning.LEFT_OF_PRIOR
         ambiguity = np.minimum(tuning.CAP_LIKE_MODE_ERROR, tuning.CAP_LIKE_MODE_SHARE * abs(lost))
         ambiguity *= fit.circuit.mimics_cap_resonance()
         method = tuning.HEAVY_TAILS * np.hypot(from_prior, lost * loss_error)
         method = np.hypot(method, np.hypot(ambiguity, tuning.LEAST_METHOD_ERROR))
-        by_q = 1 - np.divide(*quality_factors(frequency, values))
-        rows.append((1 - lost, per_unit_noise, method, values.efficiency(), by_q))
+        rows.append((1 - lost, per_unit_noise, method, plain, 1 - np.divide(*quality)))
     efficiencies, noises, methods, uncorrected, by_q = np.moveaxis(np.array(rows), 1, 0)
     evidence = np.array([fit.evidence for fit in fits])
     by_evidence = softmax(evidence / tuning.TEMPERATURE_OF_MEAN)
@@ -217,7 +217,7 @@ def _average(fits: list[CircuitFit]) -> tuple[Candidates, FloatArray]:
         uncorrected=by_evidence @ uncorrected,
         deviation=np.sqrt(variance),
         by_q=by_evidence @ by_q,
-        trust_in_q=trust_in_q(frequency, quality_factors(frequency, best)),
+        trust_in_q=trust_in_q(frequency, qualities[0]),
         detuning=best.curves["detuning"],
         cap_pull=best.cap_pull(),
         accepted=accepted_power(best.reflection()[0]),

@@ -28,7 +28,9 @@ def fitted_once(
     closed_box: bool,
 ) -> CircuitEstimate | None:
     """Within `keeping_fits`, exactly the same sweeps are not fitted again."""
-    kept, key = _kept.get({}), (frequency.tobytes(), reflection.tobytes(), closed_box)
+    if (kept := _kept.get(None)) is None:
+        return fit(frequency, reflection, closed_box)
+    key = frequency.tobytes(), reflection.tobytes(), closed_box
     if key not in kept:
         kept[key] = fit(frequency, reflection, closed_box)
     return deepcopy(kept[key])

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from labkit.caps.names import is_closed_box
 from labkit.wheeler import tuning
 from labkit.wheeler.circuit.estimate import CircuitEstimate
 from labkit.wheeler.estimators.smoothing import beyond_noise
@@ -21,7 +22,7 @@ def near_cap_resonance(
     reach = tuning.NEAR_RESONANCE if circuit else tuning.NEAR_UNMODELLED_RESONANCE
     near = np.zeros(len(frequency), dtype=np.bool_)
     # A board moves a closed box's modes, and its own broad mode rings there without much harm.
-    is_checked_box = circuit is not None and cap is not None and cap.lift is not None
+    is_checked_box = circuit is not None and is_closed_box(cap)
     for resonance in (
         resonances(cap, frequency[-1] / (1 - reach)) if cap and not is_checked_box else ()
     ):
@@ -88,7 +89,7 @@ def verdict(
     if circuit:
         pulled = (circuit.cap_pull > tuning.NOTABLE_CAP_PULL) & bool(circuit.cap_resonances)
         pulled &= together("method", "misfit") > tuning.WIDEST_NEAR_CAP_RESONANCE
-        if cap is not None and cap.lift is not None:  # A board's interval allows for a weak pull.
+        if is_closed_box(cap):  # A board's interval allows for a weak pull.
             pulled &= unsure | (circuit.cap_pull > tuning.STRONG_CAP_PULL)
         flags["cap-resonance"] = flags["cap-resonance"] | pulled
         sparse = circuit.undersampled & (circuit.cap_pull < tuning.FAINTEST_CAP_PULL)

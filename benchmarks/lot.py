@@ -69,7 +69,7 @@ def whole_command(folder, band):
                 family = [process, *process.children(recursive=True)]
                 peak = max(peak, sum(member.memory_info().rss for member in family))
                 cpu |= {member.pid: sum(member.cpu_times()[:2]) for member in family}
-            time.sleep(0.2)
+                process.wait(timeout=0.2)
     if not (folder.parent / "comparison" / "report.pdf").exists():
         raise SystemExit((folder.parent / "output.txt").read_text())
     return time.perf_counter() - start, list(cpu.values()), peak / 2**20

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,12 +13,13 @@ import numpy as np
 
 from labkit import __version__
 from labkit.comparison import answers
+from labkit.comparison.cores import shared_cores
 from labkit.comparison.fitting import Fit
 from labkit.comparison.lot import JudgedUnit, Lot
 from labkit.comparison.report.junit import JUnitCase, junit_xml
 from labkit.comparison.report.outputs import FORMAT, beside, page_path, remove_report
 from labkit.comparison.verdict import Verdict
-from labkit.files.disk.results import plain, to_json, write_csv
+from labkit.files.disk.results import plain, to_csv, to_json, write_csv
 from labkit.files.disk.saving import save
 from labkit.wheeler.summary import SIMULATED, html_table
 
@@ -117,12 +120,15 @@ class Comparison:
         save(files.json, to_json(self.to_dict()))
         document = compose(self.title, self._lot, self.warnings, verbose=verbose)
         save(page, as_html(document))
-        write_csv(files.csv, self.columns())
         if len(self._lot.units) > 1:
             write_csv(files.units, self._lot.columns())
         else:
             remove_report(files.units)
-        save(files.pdf, as_pdf(document))
+        jobs: list[Callable[[], Any]] = [partial(as_pdf, document), partial(to_csv, self.columns())]
+        with shared_cores() as cores:
+            pdf, table = cores.run(jobs)
+        save(files.csv, table)
+        save(files.pdf, pdf)
         return page
 
     def write_junit(self, path: str | Path) -> None:

@@ -31,7 +31,7 @@ def command(
     sources: Annotated[
         list[Path],
         typer.Argument(
-            metavar="MEASUREMENT...",
+            metavar="measurement",
             help="Runs, uncapped and capped sweeps (paired by order or name), or a lot's folder.",
         ),
     ],
@@ -118,12 +118,13 @@ def command(
 
     Example: labkit compare lot --at 863-870MHz --least-total-efficiency 40% --junit junit.xml
     """
+    from labkit.comparison.cores import shared_cores
     from labkit.comparison.report.outputs import beside, page_path
 
     if junit and junit.suffix == ".xml":  # a * also finds the previous one
         sources = [source for source in sources if source.resolve() != junit.resolve()]
     page, named = page_path(out), [*sources, *(model or ()), *files_of(analysis)]
-    with no_stale_verdict(page, junit, named), progress("Estimating") as advance:
+    with no_stale_verdict(page, junit, named), progress("Estimating") as advance, shared_cores():
         from labkit.cli.terminal.comparison import print_comparison
         from labkit.cli.terminal.prediction import board_progress
         from labkit.comparison.compare import compare

@@ -3,9 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
+from itertools import chain
 
 from labkit import __version__
 from labkit.comparison import answers
+from labkit.comparison.cores import shared_cores
 from labkit.comparison.lot import JudgedUnit, Lot, some_of
 from labkit.comparison.report import details, overview
 from labkit.comparison.report.details import picture
@@ -42,6 +45,23 @@ def _lot(lot: Lot, warnings: Sequence[str], verbose: bool) -> Iterator[Section]:
     place = len(first) if len(lot.units) <= _ROWS_ON_A_SCREEN else first.index(tables[0])
     first[place:place] = _cautions(lot, warnings)
     yield Section("", first)
+    failed = [unit for unit in lot.units if unit.pairing and not unit.passed]
+    shown = [u for u in lot.units if u.pairing] if verbose else failed[:_MOST_FAILURES_IN_DETAIL]
+    jobs = [partial(_whole_lot, lot)]
+    for unit in shown:
+        cards = list(answers.answers(lot, unit))
+        if verbose:
+            jobs.append(partial(_verbose_unit, unit, cards))
+        else:  # a worker needs the lot's bands and limits, but not its other units
+            jobs.append(partial(_failed_unit, replace(lot, units=()), unit, cards))
+    with shared_cores() as cores:
+        drawn = cores.run(jobs)
+    yield from chain.from_iterable(drawn)
+    if not verbose:
+        yield Section("Other units", list(_the_rest(lot, failed[len(shown) :])))
+
+
+def _whole_lot(lot: Lot) -> list[Section]:
     by_unit = [
         picture(
             overview.units_figure(lot, band),
@@ -49,21 +69,19 @@ def _lot(lot: Lot, warnings: Sequence[str], verbose: bool) -> Iterator[Section]:
         )
         for band in range(len(lot.criteria))
     ]
-    yield Section("The lot", [_overview(lot), *by_unit])
-    failed = [unit for unit in lot.units if unit.pairing and not unit.passed]
-    brief = [] if verbose else failed[:_MOST_FAILURES_IN_DETAIL]
-    for unit in lot.units:
-        if unit.pairing and verbose:
-            yield Section(unit.label, list(answers.answers(lot, unit)))
-            yield from _in_full(unit, f": {unit.label}")
-    for unit in brief:
-        assert unit.pairing
-        caption = f"{unit.label}: efficiency, and both sweeps."
-        figure = picture(overview.unit_figure(lot, unit.pairing), caption)
-        blocks = [*answers.answers(lot, unit), figure, *details.flags(unit.pairing)]
-        yield Section(f"Failed: {unit.label}", [*blocks, details.record_table(unit.pairing)])
-    if not verbose:
-        yield Section("Other units", list(_the_rest(lot, failed[len(brief) :])))
+    return [Section("The lot", [_overview(lot), *by_unit])]
+
+
+def _verbose_unit(unit: JudgedUnit, cards: Sequence[Block]) -> list[Section]:
+    return [Section(unit.label, cards), *_in_full(unit, f": {unit.label}")]
+
+
+def _failed_unit(lot: Lot, unit: JudgedUnit, cards: Sequence[Block]) -> list[Section]:
+    assert unit.pairing
+    caption = f"{unit.label}: efficiency, and both sweeps."
+    figure = picture(overview.unit_figure(lot, unit.pairing), caption)
+    blocks = [*cards, figure, *details.flags(unit.pairing), details.record_table(unit.pairing)]
+    return [Section(f"Failed: {unit.label}", blocks)]
 
 
 def _the_rest(lot: Lot, failed: Sequence[JudgedUnit]) -> Iterator[Block]:

@@ -18,12 +18,16 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def write_csv(path: str | Path, columns: Columns) -> None:
+    save(path, to_csv(columns))
+
+
+def to_csv(columns: Columns) -> str:
     """One row per element. True is 1, a missing number is empty, and text is never a formula."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_text_cell, columns))
     writer.writerows(zip(*map(_cells, columns.values()), strict=True))
-    save(path, text.getvalue())
+    return text.getvalue()
 
 
 def to_json(document: Any) -> str:

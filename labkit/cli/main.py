@@ -15,6 +15,7 @@ from typing import Annotated, Any
 import typer
 
 from labkit import __version__
+from labkit.cli.terminal.help import PlainCommand
 from labkit.cli.terminal.streams import forgiving_streams
 from labkit.errors import InputError, InstrumentError, LabkitWarning, as_input_error, file_fault
 
@@ -87,7 +88,7 @@ def _application(words: Sequence[str]) -> typer.Typer:
     for name in words[:1] if words and words[0] in names else names:
         module = import_module(f"labkit.cli.commands.{name.replace('-', '_')}")
         summary = (module.command.__doc__ or "").partition("\n\n")[0]
-        own_class = getattr(module, "COMMAND_CLASS", None)
+        own_class = getattr(module, "COMMAND_CLASS", PlainCommand)
         register = application.command(name, cls=own_class, short_help=" ".join(summary.split()))
         register(module.command)
     return application

@@ -7,9 +7,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from typer.core import TyperCommand
-
 from labkit.cli.options.reading import ReadOptions
+from labkit.cli.terminal.help import PlainCommand
 from labkit.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 DEFAULT_OUT = Path("comparison")
 
 
-class WithdrawingCommand(TyperCommand):
+class WithdrawingCommand(PlainCommand):
     """A mistyped option must not leave the previous verdict in place either."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:

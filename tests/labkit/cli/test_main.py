@@ -1,5 +1,6 @@
 import io
 import os
+import re
 import sys
 import warnings
 from itertools import pairwise
@@ -8,7 +9,7 @@ from pathlib import Path
 import pytest
 from scipy.linalg import LinAlgWarning
 
-from labkit.cli.main import main
+from labkit.cli.main import command_names, main
 from labkit.cli.terminal.output import print_table
 from labkit.cli.terminal.streams import spelled
 
@@ -79,3 +80,10 @@ def test_an_impossible_output_is_explained(cli, tmp_path):
 def test_a_table_stays_aligned_with_wide_letters(capsys):
     print_table(["Unit", "%"], [["試作一", "5"]], left=(0,))
     assert capsys.readouterr().out.splitlines() == ["Unit    %", "------  -", "試作一  5"]
+
+
+@pytest.mark.parametrize("name", command_names())
+def test_help_names_no_python_type(cli, name):
+    shown = cli(name, "--help").out
+    assert not re.search(r"<(str|path|int|float|list)", shown)
+    assert "--help" in shown

@@ -5,7 +5,8 @@ A board takes seconds to solve, so each fit is made on a cheap stand-in and chec
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -13,11 +14,15 @@ from scipy.optimize import minimize_scalar
 from labkit.comparison.materials import MaterialValue
 from labkit.errors import InputError
 from labkit.files.disk.schema import suggestion
-from labkit.models.model import Model
+from labkit.models.model import Model, simulate
+from labkit.models.prediction import Prediction
 from labkit.wheeler.estimators.formulas import accepted_power
 from labkit.wheeler.result import EfficiencyResult
 from labkit.wheeler.summary import html_table
 from simulate.arrays import FloatArray
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _NAMES = ("conductivity", "permittivity", "loss_tangent")
 _LOSS_RANGES = {"conductivity": (1e3, 1e10), "loss_tangent": (1e-7, 0.5)}
@@ -56,6 +61,14 @@ class Fit:
     values: tuple[FittedValue, ...]
     model: Model
     warnings: tuple[str, ...]
+    _measured: EfficiencyResult = field(repr=False, compare=False)
+    _prediction: Prediction = field(repr=False, compare=False)
+
+    def plot(self) -> "Figure":
+        """The fitted model's efficiency and |S11|, over the measured ones."""
+        from labkit.comparison.report.plots import fit_figure
+
+        return fit_figure(self._measured, self._prediction, [*map(str, self.values)])
 
     def _repr_html_(self) -> str:
         rows = [[str(value)] for value in self.values]
@@ -81,7 +94,8 @@ def fit_model(result: EfficiencyResult, model: Model, names: Sequence[str]) -> F
             fitted[loss], warning = _LossFit(result, material).loss(rough=rough)
             model = material.changed_to(fitted[loss].value)
     warnings = filter(None, (resonance.caveat() if resonance else None, warning))
-    return Fit(tuple(fitted.values()), model, tuple(warnings))
+    prediction = simulate(model, frequency=result.frequency)
+    return Fit(tuple(fitted.values()), model, tuple(warnings), result, prediction)
 
 
 def _checked_names(names: Sequence[str], model: Model, centre: float) -> set[str]:

@@ -36,7 +36,10 @@ class Pairing:
     open: Prediction | None = None
     capped: Prediction | None = None
     fit: Fit | None = None
-    fitted: Prediction | None = None
+
+    @property
+    def fitted(self) -> Prediction | None:
+        return self.fit._prediction if self.fit else None
 
     @property
     def name(self) -> str:
@@ -104,7 +107,6 @@ def pair(
         open=prediction,
         capped=capped,
         fit=found,
-        fitted=simulate(found.model, frequency=result.frequency) if found else None,
     )
 
 

@@ -3,18 +3,22 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from labkit.comparison.limits import Ruling, against_limits, place
 from labkit.comparison.measurement import Measurement
 from labkit.errors import warn
+from labkit.wheeler import summary
 from labkit.wheeler.bands import END_ROUNDING, Band
 from labkit.wheeler.criteria import PARTLY_VALID, Criteria, Tolerance
 from labkit.wheeler.data_sheet import figures_in, flags_at, mean_of, s11_at, valid_at
 from labkit.wheeler.result import EfficiencyResult
-from labkit.wheeler.summary import flagged_ranges, html_table, percent_and_decibels
 from simulate.arrays import BoolArray, FloatArray
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # A 95 % interval misses now and then, and neighbouring frequencies miss together.
 LEAST_COVERED = 0.9
@@ -68,6 +72,8 @@ class Verdict:
     predicted: float = math.nan
     agrees: bool | None = None
     """None without a model, or without enough valid frequencies."""
+    simulated: bool = False
+    """Whether the sweeps came from a simulation."""
     passed: bool
     reason: str
 
@@ -75,13 +81,42 @@ class Verdict:
     def band(self) -> str:
         return str(Band(self.start, self.stop)) if math.isfinite(self.start) else "whole sweep"
 
+    def plot(self) -> "Figure":
+        """Both efficiencies with their intervals, the model's, and the outcome."""
+        from labkit.comparison.report.plots import verdict_figure
+
+        return verdict_figure(self)
+
     def _repr_html_(self) -> str:
         rows = [
-            ("Total efficiency", percent_and_decibels(self.total_efficiency)),
-            ("Radiation efficiency", percent_and_decibels(self.efficiency)),
-            ("Passes" if self.passed else "Fails", self.reason),
+            (label, summary.percent_and_decibels(value), f"95 % interval {summary.interval(*ends)}")
+            for label, (value, *ends) in efficiencies_of(self).items()
         ]
-        return html_table([f"{self.measurement}, {self.band}"], rows)
+        if math.isfinite(self.s11_db):
+            match = f"{summary.decibels(self.s11_db)} dB, VSWR {summary.vswr(self.vswr)}"
+            rows.append(("S11", match, "worst in the band" * (self.points > 1)))
+        if math.isfinite(self.resonance):
+            rows.append(("Resonance", summary.hertz(self.resonance), "the dip in |S11|"))
+        rows.append(("Verdict", outcome_of(self), self.reason))
+        return summary.html_table(
+            [f"{self.measurement}, {self.band}"], rows, [summary.SIMULATED] * self.simulated
+        )
+
+
+def efficiencies_of(verdict: Verdict) -> dict[str, list[float]]:
+    """Each known efficiency and the ends of its interval, by its label."""
+    names = {"Total efficiency": "total_efficiency", "Radiation efficiency": "efficiency"}
+    return {
+        label: [getattr(verdict, name + end) for end in ("", "_low", "_high")]
+        for label, name in names.items()
+        if math.isfinite(getattr(verdict, name))
+    }
+
+
+def outcome_of(verdict: Verdict) -> str:
+    if not verdict.passed:
+        return "Fails"
+    return "Not judged" if NOTHING_TO_JUDGE in verdict.reason else "Passes"
 
 
 def failure(name: str, band: Band | None, reason: str) -> Verdict:
@@ -140,7 +175,7 @@ def judge(
     if judged and not unmet and valid.mean() < LEAST_VALID:
         warn(
             f"The verdict rests on {valid.sum()} valid frequencies of {valid.size}; "
-            "name the band that matters with --at."
+            "name the band that matters with labkit compare --at."
         )
     return Verdict(
         measurement=name,
@@ -159,6 +194,7 @@ def judge(
         resonance=figures.resonance or math.nan,
         predicted=math.nan if model is None else mean_of(model),
         agrees=agrees,
+        simulated=result.simulated,
         passed=not unmet,
         reason=" ".join(unmet or [sentence for _, sentence in rulings]),
     )
@@ -189,7 +225,7 @@ def _gaps(
         missing, where = missing & (accepted >= _WORKING * accepted.max()), ", near the best match"
     if missing.any():
         gap = (
-            f"The result is not valid at {flagged_ranges(frequency, missing)}{where}"
+            f"The result is not valid at {summary.flagged_ranges(frequency, missing)}{where}"
             f"{_flags(result, frequency[missing])}"
         )
         if PARTLY_VALID in criteria.accepted:

@@ -42,7 +42,7 @@ export function readout(id, entries) {
 const ON_THE_PAGE = [
   [/^The plan: (cap: )?/, ""],
   [/^(sweep|analysis|calibration)\.(?=\w+: )/, ""],
-  [/ with --at\b/, " in the field Bands"],
+  [/ with (?:labkit compare )?--at\b/, " in the field Bands"],
   ["add --accept", "use labkit compare --accept"],
   [/ \(--(reflect-open|loss|open-again|profile)\b[^)]*\)/g, ""],
   ["give --loss 0dB", "give a loss of 0 dB"],

@@ -105,6 +105,8 @@ def test_conductivity_is_recovered_from_the_noisy_bench_starting_from_copper(dem
     assert conductivity.value == pytest.approx(5e6, rel=0.15)
     assert conductivity.low < 5e6 < conductivity.high < 2 * conductivity.low
     assert not comparison.passed, "the verdict is on the model as given"
+    measured, fitted = (line.get_ydata() for line in fit.plot().axes[0].lines)
+    assert fitted == pytest.approx(measured, abs=1)
 
 
 @pytest.mark.parametrize(

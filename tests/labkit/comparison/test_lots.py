@@ -176,17 +176,30 @@ def test_a_tolerance_uses_the_runs_own_model(demo_run):
     assert verdict.agrees and verdict.predicted == pytest.approx(0.276, abs=0.005)
 
 
+def test_a_verdict_shows_its_figures_and_that_they_are_simulated(demo_run):
+    units = {"good": demo_run, "gone": ("no", "files")}
+    good, gone = labkit.compare(units, at="600MHz", least_efficiency="90%").verdicts
+    figure = good.plot()
+    marks = [line.get_xdata()[0] / 100 for line in figure.axes[0].lines]
+    assert marks == pytest.approx([good.total_efficiency, good.efficiency, good.predicted])
+    for shown in (good._repr_html_(), " ".join(figure.get_supxlabel().split())):
+        assert "below the required 90 %" in shown and "simulated, not measured" in shown
+    assert "VSWR" in good._repr_html_() and "VSWR" not in gone._repr_html_()
+    assert not gone.plot().axes[0].lines
+
+
 def test_workers_agree_with_this_process_and_need_no_main_guard(detuned, tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
-        "import sys, loky, labkit, labkit.comparison.measurement as m\n"
+        "import sys, loky, labkit\n"
+        "from labkit.comparison import cores, measurement\n"
         "print('started')\n"
-        "m._UNITS_FOR_A_CORE, loky.cpu_count, m.read_sweep = 1, lambda: 2, None\n"
+        "cores._UNITS_FOR_A_CORE, loky.cpu_count, measurement.read_sweep = 1, lambda: 2, None\n"
         "sweeps = tuple(sys.argv[1:])\n"
-        "for verdict in labkit.compare([sweeps, ('no', 'files')], at='920MHz').verdicts:\n"
+        "for verdict in labkit.compare([('no', 'files'), sweeps], at='920MHz').verdicts:\n"
         "    print(verdict.efficiency)\n"
     )
     command = [sys.executable, script, *DETUNED]
-    started, good, bad = subprocess.check_output(command, text=True, cwd=ROOT).split()
+    started, bad, good = subprocess.check_output(command, text=True, cwd=ROOT).split()
     expected = labkit.compare(detuned, at="920MHz").verdicts[0].efficiency
     assert (started, float(good), bad) == ("started", pytest.approx(expected, abs=1e-4), "nan")

@@ -33,6 +33,7 @@ def verdict(model, band=None, *, invalid=(), tolerance=None, least=None, checks=
         total_efficiency_low=(RAMP - 0.02) * accepted,
         total_efficiency_high=(RAMP + 0.02) * accepted,
         open=SimpleNamespace(s=REFLECTION[:, None, None]),
+        simulated=False,
         omitted={"feed loss": ""},
         valid=~np.isin(np.arange(11), invalid),
         flagged={"noisy": np.isin(np.arange(11), invalid)},

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -42,24 +43,38 @@ def unit_names(units: str) -> list[str]:
     return names
 
 
-def units_to_measure(
-    out: Path, names: list[str], plan: Plan, resume: bool
-) -> Iterator[PlannedUnit]:
-    """Each unit must be measured before the next is asked for."""
+@contextmanager
+def lot_folder(out: Path, names: list[str], resume: bool) -> Iterator[None]:
+    """Every unit has its folder from the start, so a lot that is cut short fails the rest."""
     if is_run(out):
         raise InputError(f"{out} is the run of one antenna; choose another folder for the lot.")
     if not resume:
         if any(map(is_run, out.glob("*"))):
             raise InputError(f"{out} holds a lot already; choose another folder, or add --resume.")
         claim_folder(out)
+    made = [folder for folder in (out, *(out / name for name in names)) if not folder.exists()]
+    try:
+        for folder in made:
+            folder.mkdir(parents=True)
+        yield
+    finally:
+        for folder in () if any(map(is_run, out.glob("*"))) else reversed(made):
+            with suppress(OSError):
+                folder.rmdir()
+
+
+def units_to_measure(out: Path, names: list[str], plan: Plan) -> Iterator[PlannedUnit]:
+    """Each unit must be measured before the next is asked for."""
     previous = None
     for name in names:
         folder = out / name
         named = plan.model_copy(update={"name": f"{plan.name}, {name}" if plan.name else name})
-        if previous is None or is_run(folder):
-            yield PlannedUnit(folder, named, is_run(folder))
-        else:
-            yield PlannedUnit(folder, plan_after(open_run(previous), named), False)
+        if previous is not None:
+            following = plan_after(open_run(previous), named)
+            # A unit that was begun has its calibration, and with that its sweep.
+            begun = named.model_copy(update={"sweep": following.sweep})
+            named = begun if is_run(folder) else following
+        yield PlannedUnit(folder, named, is_run(folder))
         previous = folder
 
 

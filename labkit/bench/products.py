@@ -1,11 +1,12 @@
 """The files that a finished run comes to. Each can be made again from the record."""
 
 from labkit.errors import InputError, warn
+from labkit.files.comments import FAILED_CHECK, comments_of
 from labkit.files.disk.results import write_csv
-from labkit.files.sweeps import write_sweep
+from labkit.files.sweeps import new_sweep, write_sweep
 from labkit.runs.files import inside
 from labkit.runs.manifest import REFLECTS, Role
-from labkit.runs.run import Run, by_fitting, input_of, mean_sweep
+from labkit.runs.run import Run, by_fitting, failed_checks, input_of, mean_sweep
 
 _NAMES: dict[Role, str] = {"antenna": "open", "drift": "open-again", "bare": "bare"}
 _NAMES |= {role: role for role in REFLECTS}
@@ -19,7 +20,8 @@ def write_products(run: Run) -> None:
         sweeps[f"capped-{number}" if len(capped) > 1 else "capped"] = sweep
     for name, sweep in sweeps.items():
         if not (path := inside(run.folder, f"calibrated/{name}.s1p")).exists():
-            write_sweep(sweep, path)
+            comments = [*comments_of(sweep), *(FAILED_CHECK + kind for kind in failed_checks(run))]
+            write_sweep(new_sweep(sweep.f, sweep.s, sweep.name, comments), path)
     if not (path := inside(run.folder, "efficiency.csv")).exists():
         write_csv(path, run.estimate().columns())
     if not inside(run.folder, "report.html").exists():

@@ -53,7 +53,7 @@ def _open_end(run: Run) -> Iterator[Finding]:
             f"reads |S11| down to {magnitude.min():.2f}; check that the antenna is off it"
         )
     for fault in faults[:1]:
-        concern = Concern("open-end", f"The pigtail's open end {fault}.", "sweep the open again")
+        concern = Concern("open-end", f"The pigtail's open end {fault}.", "sweep that end again")
         yield Finding(concern, "reflect-open", alone=True)
 
 

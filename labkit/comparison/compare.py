@@ -1,9 +1,9 @@
 """Measurements against limits and models."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from labkit.comparison.lot import JudgedUnit, Lot, some_of
 from labkit.comparison.measurement import Measurement, measure_lot, measurement_of
@@ -23,6 +23,8 @@ from labkit.wheeler.data_sheet import data_sheet
 from labkit.wheeler.result import EfficiencyResult
 
 Given = TypeVar("Given")
+Limit: TypeAlias = str | float | list[Any] | tuple[Any, ...] | None
+"""One value for all bands, or one for each."""
 
 
 def compare(
@@ -30,13 +32,13 @@ def compare(
     model: Reference | Sequence[Reference | None] | None = None,
     *,
     at: Bands = (),
-    tolerance: str | float | None = None,
-    least_efficiency: str | float | None = None,
-    least_total_efficiency: str | float | None = None,
-    most_s11: str | float | None = None,
-    most_vswr: str | float | None = None,
+    tolerance: Limit = None,
+    least_efficiency: Limit = None,
+    least_total_efficiency: Limit = None,
+    most_s11: Limit = None,
+    most_vswr: Limit = None,
     resonance: Bands = None,
-    least_bandwidth: str | float | None = None,
+    least_bandwidth: Limit = None,
     accept: str | Sequence[str] = (),
     fit: str | Sequence[str] = (),
     title: str | None = None,
@@ -54,14 +56,15 @@ def compare(
         model: A model or another simulator's efficiency table: one, or one for each measurement.
             By default a run's stored model; [None] means no model.
         at: Frequencies and bands, in hertz or as text such as "863-870MHz". A band may also be a
-            pair within the list. By default the whole sweep.
+            pair within the list. By default the whole sweep. Each limit below is one value for
+            all bands, or a list with one for each.
         tolerance: The largest gap to the model: "3%" (percentage points) or "0.5dB".
         least_efficiency: For the lower end of the radiation efficiency's interval: "60%",
             "-2.2dB" or 0.6.
         least_total_efficiency: The same for the total efficiency.
         most_s11: The highest S11 allowed in the band, in dB: "-10dB" or -10.
         most_vswr: The highest VSWR allowed in the band.
-        resonance: The band in which the resonance must lie: one, or one for each of `at`.
+        resonance: The band in which the resonance must lie.
         least_bandwidth: In hertz or as text: "20MHz" at -10 dB, or "20MHz@-6dB".
         accept: Kinds of failed check to let pass, such as "old-calibration" or "partly-valid".
         fit: "conductivity", or "permittivity" and "loss_tangent". The verdict is on the model as
@@ -85,26 +88,29 @@ def compare(
         "The lower end of the total efficiency's interval is ... %, below the required 99 %."
     """
     bands = parse_bands(at)
-    shared = Criteria(
-        tolerance=_parsed(asked.parse_tolerance, tolerance),
-        least_efficiency=_parsed(asked.parse_efficiency, least_efficiency),
-        least_total_efficiency=_parsed(asked.parse_efficiency, least_total_efficiency),
-        most_s11=_parsed(asked.parse_s11, most_s11),
-        most_vswr=_parsed(asked.parse_vswr, most_vswr),
-        least_bandwidth=_parsed(asked.parse_bandwidth, least_bandwidth),
-        accepted=frozenset(word.lower().replace("_", "-") for word in asked.parse_words(accept)),
-    )
-    windows = [*map(asked.parse_window, parse_bands(resonance))] or (None,)
-    criteria = [
-        replace(shared, resonance=window)
-        for window in one_each(windows, len(bands) or 1, "resonances", "bands")
-    ]
+    accepted = frozenset(word.lower().replace("_", "-") for word in asked.parse_words(accept))
+    limits = {
+        "tolerance": _all(asked.parse_tolerance, tolerance),
+        "least_efficiency": _all(asked.parse_efficiency, least_efficiency),
+        "least_total_efficiency": _all(asked.parse_efficiency, least_total_efficiency),
+        "most_s11": _all(asked.parse_s11, most_s11),
+        "most_vswr": _all(asked.parse_vswr, most_vswr),
+        "resonance": [*map(asked.parse_window, parse_bands(resonance))],
+        "least_bandwidth": _all(asked.parse_bandwidth, least_bandwidth),
+    }
+    criteria = [Criteria(accepted=accepted)] * (len(bands) or 1)
+    for name, values in limits.items():
+        what = f"values of --{name.replace('_', '-')}"
+        by_band = zip(
+            criteria, one_each(values or [None], len(criteria), what, "bands"), strict=True
+        )
+        criteria = [replace(of_band, **{name: value}) for of_band, value in by_band]
     with recorded_warnings() as said:
         options = analysis or {}
-        found = units_of(measurement, shared=options.values())
+        found = units_of(measurement, shared=[*options.values(), model])
         units = [_with_options(unit, options) for unit in found]
         references = _references(model, units)
-    if shared.tolerance and not any(references) and not all(unit.fault for unit in units):
+    if criteria[0].tolerance and not any(references) and not all(unit.fault for unit in units):
         raise InputError("A tolerance needs a model to compare with; name one.")
     judging = _Judging(bands, criteria, asked.parse_words(fit), said)
     if len(units) == 1:
@@ -123,12 +129,19 @@ def one_each(
     given: Sequence[Given], count: int, what: str, of: str = "measurements"
 ) -> list[Given]:
     if len(given) not in (1, count):
-        raise InputError(f"There are {len(given)} {what} for {count} {of}; give one, or one each.")
+        few = of.removesuffix("s") if count == 1 else of
+        raise InputError(f"There are {len(given)} {what} for {count} {few}; give one, or one each.")
     return [*given] * (count // len(given))
 
 
 def _parsed(parse: Callable[[Any], Given], value: object) -> Given | None:
     return None if value is None else parse(value)
+
+
+def _all(parse: Callable[[Any], Any], limit: Limit) -> list[Any]:
+    if limit is None:
+        return []
+    return [*map(parse, limit)] if isinstance(limit, list | tuple) else [parse(limit)]
 
 
 def _with_options(unit: Unit, options: Mapping[str, Any]) -> Unit:
@@ -217,18 +230,22 @@ class _Judging:
         return lot
 
 
-def _twins(lot: Lot) -> list[str]:
+def _twins(lot: Lot) -> Iterator[str]:
     """A station that failed to save a new sweep leaves the previous unit's under a new name."""
-    seen: dict[bytes, list[str]] = {}
+    first_with: dict[bytes, str] = {}
+    copies: dict[str, list[str]] = {}
     for unit in lot.units if lot.limited else ():
-        if unit.pairing:
-            seen.setdefault(unit.pairing.result.open.s.tobytes(), []).append(unit.label)
-    copies = [label for labels in seen.values() for label in labels[1:]]
-    message = (
-        f"The uncapped sweep of {some_of(copies)} is exactly the same as an earlier unit's; "
-        "check that each unit was measured."
-    )
-    return [message] if copies else []
+        if not unit.pairing:
+            continue
+        sweeps = {"uncapped": unit.pairing.result.open, "capped": unit.pairing.result.capped}
+        owners = {k: first_with.setdefault(s.s.tobytes(), unit.label) for k, s in sweeps.items()}
+        for kind in [kind for kind, owner in owners.items() if owner != unit.label][:1]:
+            copies.setdefault(kind, []).append(unit.label)
+    for kind, labels in copies.items():
+        yield (
+            f"The {kind} sweep of {some_of(labels)} is exactly the same as an earlier unit's; "
+            "check that each unit was measured."
+        )
 
 
 def _default_band(pairing: Pairing, criteria: Criteria) -> Band:

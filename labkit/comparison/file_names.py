@@ -2,11 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
-
-from labkit.errors import warn
 
 # Longer phrases first, so that "no cap" is not read as "cap". A blank stands for any separator.
 _UNCAPPED = (
@@ -28,6 +26,7 @@ _WORD = re.compile(
     r"(?![a-z])(?<![A-Z](?=[A-Z]))"
 )
 _SEPARATORS = re.compile(r"[-_. ]+")
+_AGAIN = re.compile(r"(?<=open)[-_. ]?again|(?<=uncapped)[-_. ]?again", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,10 @@ class FilePair:
     uncapped: Path
     capped: Path
     fault: str | None = None
+    doubt: str | None = None
+    """Why the two may be of different units."""
+    again: Path | None = None
+    """The uncapped sweep, taken again at the end."""
 
 
 @dataclass(frozen=True)
@@ -49,17 +52,21 @@ class _NameReading:
 
     @property
     def key(self) -> str:
-        return str(self.unit).casefold()
+        return "/".join(_SEPARATORS.sub("-", part) for part in self.unit.parts).casefold()
 
 
 def names_a_sweep(path: Path) -> bool:
     return any(_readings(path))
 
 
-def unit_name(uncapped: Path) -> str:
-    """lot/u7-open.s1p, u7/open.s1p and open/u7.s1p are all u7."""
+def unit_path(uncapped: Path) -> Path:
+    """lot/u7-open.s1p, lot/u7/open.s1p and lot/open/u7.s1p are all lot/u7."""
     readings = sorted((r for r in _readings(uncapped) if not r.capped), key=lambda r: not r.sure)
-    return (readings[0].unit.name if readings else "") or uncapped.stem
+    return (
+        readings[0].unit
+        if readings and readings[0].unit.name
+        else uncapped.with_name(uncapped.stem)
+    )
 
 
 def pair_as_given(files: Sequence[Path], *, trusted: bool) -> list[FilePair] | None:
@@ -77,39 +84,64 @@ def pair_as_given(files: Sequence[Path], *, trusted: bool) -> list[FilePair] | N
         for pair in pairs
     ):
         return None
-    for pair in pairs if named else ():
-        shared = files.count(pair.uncapped) > 1
-        if (
-            pair not in named
-            and not shared
-            and all(map(names_a_sweep, (pair.uncapped, pair.capped)))
-        ):
-            warn(
-                f"{pair.uncapped} and {pair.capped} were paired as given, but their names differ; "
-                "check that they are of one unit."
-            )
-    return pairs
+    return [pair if pair in named else _with_any_doubt(pair, files) for pair in pairs]
+
+
+def _with_any_doubt(pair: FilePair, files: Sequence[Path]) -> FilePair:
+    under_several_caps = files.count(pair.uncapped) > 1
+    if under_several_caps or not (_names_two_units(pair) or _has_a_likelier_partner(pair, files)):
+        return pair
+    doubt = (
+        f"{pair.uncapped} and {pair.capped} were paired as given, but their names differ; check "
+        "that they are of one unit, and say so with --in-order."
+    )
+    return replace(pair, doubt=doubt)
+
+
+def _names_two_units(pair: FilePair) -> bool:
+    """As u1-open and u2-capped do. u1-capped-tin only adds to the name u1."""
+    first, second = (
+        [re.findall(r"[^-/]+", reading.key) for reading in _readings(path)]
+        for path in (pair.uncapped, pair.capped)
+    )
+    return bool(first and second) and all(
+        any(a != b for a, b in zip(one, other, strict=False))
+        for one, other in product(first, second)
+    )
+
+
+def _has_a_likelier_partner(pair: FilePair, files: Sequence[Path]) -> bool:
+    """In u1_air u2_air u1_tin u2_tin, the numbers tell what the unknown words cannot."""
+    own, partners, *others = (
+        re.findall(r"\d+", str(path.with_suffix("")))
+        for path in (pair.uncapped, pair.capped, *files)
+    )
+    return bool(own) and own != partners and others.count(own) == 2
 
 
 def pair_by_name(files: Sequence[Path]) -> list[FilePair]:
     """Files whose paths differ only in the word for the cap. Any other file is a fault."""
     unique = list(dict.fromkeys(files))
+    readings = {path: [*_readings(path)] or _guesses(path) for path in unique}
     uncapped: dict[str, list[Path]] = {}
     for path in unique:
-        readings = list(_readings(path)) or [_NameReading(False, _tidy(path, path.stem), False)]
-        for reading in readings:
+        for reading in readings[path]:
             if not reading.capped:
                 uncapped.setdefault(reading.key, []).append(path)
     pairs: dict[Path, FilePair] = {}
     # Files of one type pair first, so that a note called cap.txt cannot take open.s1p.
     for any_type, path in product((False, True), unique):
-        keys = [reading.key for reading in _readings(path) if reading.capped]
+        keys = [reading.key for reading in readings[path] if reading.capped]
         found = {other for key in keys for other in uncapped.get(key, ())} - {path, *pairs}
         alike = {other for other in found if other.suffix.lower() == path.suffix.lower()}
         found = alike or (found if any_type else set())
         if len(found) == 1 and path not in pairs:
             partner = found.pop()
             pairs[path] = pairs[partner] = FilePair(partner, path)
+    for path in unique:
+        pair = pairs.get(path.parent / _AGAIN.sub("", path.name))
+        if pair and not pair.again and path not in pairs:
+            pairs |= dict.fromkeys((pair.uncapped, pair.capped, path), replace(pair, again=path))
     return list(dict.fromkeys(pairs.get(path) or _alone(path) for path in unique))
 
 
@@ -131,11 +163,23 @@ def is_named(path: Path, *, capped: bool) -> bool:
 
 def _readings(path: Path) -> Iterator[_NameReading]:
     """By each word in the file's name; if there is none, by its folder, as in open/u1.s1p."""
-    stem, words = path.stem, list(_WORD.finditer(path.stem))
+    words = list(_WORD.finditer(path.stem))
     for word in words:
-        yield _reading(word[0], _tidy(path, f"{stem[: word.start()]}-{stem[word.end() :]}"))
+        yield _reading(word[0], path.parent / _without(word))
     if not words and _WORD.fullmatch(path.parent.name):
-        yield _reading(path.parent.name, _tidy(path.parent, stem))
+        yield _reading(path.parent.name, path.parent.parent / path.stem)
+
+
+def _guesses(path: Path) -> list[_NameReading]:
+    """Without a word it is uncapped, or is what part of its folder's name says: lot7_capped."""
+    folder = path.parent
+    return [
+        _NameReading(False, folder / path.stem.strip("-_. "), False),
+        *(
+            _reading(word[0], folder.parent / _without(word) / path.stem)
+            for word in _WORD.finditer(folder.name)
+        ),
+    ]
 
 
 def _reading(word: str, unit: Path) -> _NameReading:
@@ -144,5 +188,7 @@ def _reading(word: str, unit: Path) -> _NameReading:
     return _NameReading(capped, unit, plain in _UNMISTAKABLE)
 
 
-def _tidy(sibling: Path, name: str) -> Path:
-    return sibling.parent / _SEPARATORS.sub("-", name).strip("-")
+def _without(word: re.Match[str]) -> str:
+    """The rest of the name, as it was written."""
+    before, after = word.string[: word.start()], word.string[word.end() :]
+    return "-".join(filter(None, (before.strip("-_. "), after.strip("-_. "))))

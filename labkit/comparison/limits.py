@@ -45,6 +45,11 @@ def against_limits(
             yield Ruling(
                 False, f"S11 does not reach the level of the required bandwidth, {wanted}."
             )
+        elif figures.named and (found.stop < figures.band.start or found.start > figures.band.stop):
+            span = f"{summary.hertz(found.start, 4)} to {summary.hertz(found.stop, 4)}"
+            yield Ruling(
+                False, f"S11 reaches {wanted.level_db:g} dB from {span}, not in this band."
+            )
         else:
             met = found.width >= wanted.width
             wider = " The sweep cuts it off; sweep a wider band." * (found.cut_off and not met)

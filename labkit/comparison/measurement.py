@@ -13,7 +13,7 @@ from skrf import Network
 from labkit.comparison.cores import shared_cores
 from labkit.comparison.file_names import FilePair
 from labkit.comparison.units import Unit
-from labkit.errors import InputError, LabkitWarning, as_input_error, recorded_warnings
+from labkit.errors import InputError, LabkitWarning, as_input_error, recorded_warnings, warn
 from labkit.files.sweeps import read_sweep
 from labkit.runs.run import Run, failed_checks, is_run, open_run
 from labkit.wheeler.estimate import estimate_efficiency
@@ -40,8 +40,11 @@ def measurement_of(unit: Unit) -> Measurement:
             result = source.estimate(**unit.options)
             record = source.describe() | _stated(unit.options)
         elif isinstance(source, FilePair):
-            sweeps = [read_sweep(path, **unit.reading) for path in unit.files]
-            result = estimate_efficiency(sweeps[0], sweeps[1], **unit.options)
+            if source.doubt:
+                warn(source.doubt)
+            uncapped, capped, *again = (read_sweep(path, **unit.reading) for path in unit.files)
+            options: dict[str, Any] = {"open_again": again or None, **unit.options}
+            result = estimate_efficiency(uncapped, capped, **options)
             record = _sweep_record(*map(_with_checksum, unit.files))
             record |= _stated({**unit.reading, **unit.options})
             checks = _checks_behind(source.uncapped)
@@ -53,14 +56,15 @@ def measurement_of(unit: Unit) -> Measurement:
 
 
 def _checks_behind(sweep: Path) -> dict[str, str]:
-    """A run's calibrated sweeps are no better than the run."""
+    """A run's calibrated sweeps are no better than the run. Older ones do not say so themselves."""
     folder = sweep.resolve().parent
     ours = folder.name == "calibrated" and is_run(folder.parent)
     return failed_checks(open_run(folder.parent)) if ours else {}
 
 
-def _sweep_record(uncapped: str, capped: str) -> dict[str, str]:
-    return {"Open sweep": uncapped, "Capped sweep": capped}  # these are keys of the JSON
+def _sweep_record(*sweeps: str) -> dict[str, str]:
+    keys = ("Open sweep", "Capped sweep", "Open sweep again")  # these are keys of the JSON
+    return dict(zip(keys, sweeps, strict=False))
 
 
 def _with_checksum(path: Path) -> str:

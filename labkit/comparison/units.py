@@ -1,25 +1,18 @@
 """From what a user names (runs, files, folders of either, results) to the units to judge."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from labkit.comparison.file_names import (
-    FilePair,
-    names_a_sweep,
-    pair_as_given,
-    pair_by_name,
-    unit_name,
-)
+from labkit.comparison.file_names import FilePair, pair_as_given, pair_by_name, unit_path
+from labkit.comparison.folders import contents_of
 from labkit.errors import InputError
 from labkit.runs.manifest import MANIFEST
 from labkit.runs.run import Run, is_run, open_run, recorded_files
 from labkit.wheeler.result import EfficiencyResult
-
-_TOUCHSTONE = (".s1p", ".s2p", ".ts")
-_NO_SWEEPS = (".png", ".jpg", ".jpeg", ".svg", ".pdf", ".html", ".json", ".xml", ".toml")
 
 
 @dataclass(frozen=True)
@@ -40,7 +33,7 @@ class Unit:
     @property
     def files(self) -> list[Path]:
         if isinstance(self.source, FilePair):
-            return [self.source.uncapped, self.source.capped]
+            return [*filter(None, (self.source.uncapped, self.source.capped, self.source.again))]
         return recorded_files(self.source) if isinstance(self.source, Run) else []
 
 
@@ -62,6 +55,7 @@ def units_of(given: Sources, *, in_order: bool = False, shared: Iterable[Any] = 
         units = [unit for unit in units if not _consists_of(unit, apart)] or units
     if not units:
         raise InputError("There is no measurement to compare; name one.")
+    units = _with_their_folders(units)
     names, labels = Counter(unit.name for unit in units), Counter(unit.label for unit in units)
     distinct = []
     for number, unit in enumerate(units, start=1):
@@ -70,6 +64,22 @@ def units_of(given: Sources, *, in_order: bool = False, shared: Iterable[Any] = 
         label = name if named_run or labels[unit.label] > 1 else unit.label
         distinct.append(replace(unit, name=name, label=label))
     return distinct
+
+
+def _with_their_folders(units: list[Unit]) -> list[Unit]:
+    """Units of the same label are told apart by where they lie."""
+    alike: dict[str, dict[int, Path]] = {}
+    for index, unit in enumerate(units):
+        if isinstance(unit.source, FilePair):
+            path = unit.source.uncapped if unit.fault else unit_path(unit.source.uncapped)
+            alike.setdefault(unit.label, {})[index] = path.absolute()
+    for label, paths in alike.items():
+        if len(paths) > 1 and all(path.name == label for path in paths.values()):
+            levels = zip(*(path.parent.parts for path in paths.values()), strict=False)
+            shared = len([*takewhile(lambda names: len(set(names)) == 1, levels)])
+            for index, path in paths.items():
+                units[index] = replace(units[index], label=Path(*path.parts[shared:]).as_posix())
+    return units
 
 
 def _paths_among(values: Iterable[Any]) -> Iterator[Path]:
@@ -90,17 +100,27 @@ def _renamed(name: str, units: list[Unit]) -> Iterator[Unit]:
         yield replace(unit, name=own, label=own)
 
 
-def _listed(sources: list[Any], in_order: bool) -> list[Unit]:
-    files = {index: Path(one) for index, one in enumerate(sources) if _is_file(one)}
-    paths = list(files.values())
-    if pairs := pair_as_given(paths, trusted=in_order):
-        places = list(files)[::2]
-    else:
-        pairs, first = pair_by_name(paths), {path: i for i, path in reversed(files.items())}
-        places = [first[pair.uncapped] for pair in pairs]
-    found = {place: [_of_files(pair)] for place, pair in zip(places, pairs, strict=True)}
-    found |= {index: _of_source(one) for index, one in enumerate(sources) if index not in files}
-    return [unit for index in sorted(found) for unit in found[index]]
+def _listed(named: list[Any], in_order: bool) -> list[Unit]:
+    """Files that were named may pair by their order. Those found in folders pair by name alone."""
+    given = {index: Path(one) for index, one in enumerate(named) if _is_file(one)}
+    pairs = pair_as_given(list(given.values()), trusted=in_order) or []
+    starts = dict(zip(list(given)[::2], pairs, strict=False))
+    sources: list[Any] = []
+    for index, one in enumerate(named):
+        if pairs and index in given:
+            sources += [starts[index]] if index in starts else []
+        elif isinstance(one, str | Path):
+            sources += contents_of(Path(one)) if Path(one).is_dir() else [Path(one)]
+        else:
+            sources.append(one)
+    by_file = {pair.uncapped: pair for pair in pair_by_name([*filter(_is_file, sources)])}
+    units = []
+    for one in sources:
+        if not _is_file(one):
+            units.append(_of_source(one))
+        elif one in by_file:
+            units.append(_of_source(by_file.pop(one)))
+    return units
 
 
 def _is_file(source: object) -> bool:
@@ -110,67 +130,34 @@ def _is_file(source: object) -> bool:
     return not Path(source).is_dir() and Path(source).name != MANIFEST
 
 
-def _of_source(source: object) -> list[Unit]:
+def _of_source(source: object) -> Unit:
     match source:
         case Unit():
-            return [source]
+            return source
         case Run():
-            return [Unit(source.name, source.folder.resolve().name, source)]
+            return Unit(source.name, source.folder.resolve().name, source)
         case EfficiencyResult():
             path = Path(source.open.name or "measurement")
-            return [Unit(path.name, path.name, source)]
-        case str() | Path():
-            return _of_folder(Path(source), depth=1)
+            return Unit(path.name, path.name, source)
+        case Path():
+            return _of_folder(source)
+        case FilePair(uncapped=path, fault=fault):
+            label = path.name if fault else unit_path(path).name
+            return Unit(Path(*path.parts[-2:]).as_posix(), label, source, fault)
         case [str() | Path() as uncapped, str() | Path() as capped]:
-            return [_of_files(FilePair(Path(uncapped), Path(capped)))]
+            return _of_source(FilePair(Path(uncapped), Path(capped)))
     raise InputError(
         f"A {type(source).__name__} is not a measurement; give a run, a result of "
         "estimate_efficiency, or the paths of an uncapped and a capped sweep."
     )
 
 
-def _of_files(pair: FilePair) -> Unit:
-    name = Path(*pair.uncapped.parts[-2:]).as_posix()
-    return Unit(
-        name, pair.uncapped.name if pair.fault else unit_name(pair.uncapped), pair, pair.fault
-    )
-
-
-def _of_folder(folder: Path, depth: int) -> list[Unit]:
-    """A run, or a lot: the runs and the sweeps in a folder and in its own folders."""
+def _of_folder(folder: Path) -> Unit:
+    """A run, or a unit that is missing from its folder."""
+    fault = f"{folder} has no {MANIFEST} and no sweeps; measure that unit, or take the folder away."
     if is_run(folder) or folder.name == MANIFEST:
         try:
             return _of_source(open_run(folder))
         except InputError as error:
-            return [Unit(folder.name, folder.name, None, str(error))]
-    entries = _entries(folder)
-    if _holds_only_reports(entries):
-        return []
-    sweeps, others = _sweeps_among(entries), []
-    for inner in filter(Path.is_dir, entries if depth else ()):
-        held = [] if is_run(inner) else _sweeps_among(_entries(inner))
-        sweeps += held
-        others += [] if held else _of_folder(inner, depth - 1)
-    if sweeps or others:
-        return [*map(_of_files, pair_by_name(sweeps)), *others]
-    fault = f"{folder} has no {MANIFEST} and no sweeps; name a run, or a folder of runs or sweeps."
-    return [Unit(folder.name, folder.name, None, fault)]
-
-
-def _entries(folder: Path) -> list[Path]:
-    return sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
-
-
-def _sweeps_among(entries: Sequence[Path]) -> list[Path]:
-    return [
-        path
-        for path in filter(Path.is_file, entries)
-        if path.suffix.lower() in _TOUCHSTONE
-        or (path.suffix.lower() not in _NO_SWEEPS and names_a_sweep(path))
-    ]
-
-
-def _holds_only_reports(entries: Sequence[Path]) -> bool:
-    """An earlier comparison's output, kept inside the lot, is no unit."""
-    reports = any(path.suffix in (".html", ".xml") for path in entries)
-    return reports and all(map(Path.is_file, entries)) and not _sweeps_among(entries)
+            fault = str(error)
+    return Unit(folder.name, folder.name, None, fault)

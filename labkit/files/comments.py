@@ -11,6 +11,8 @@ MAGNITUDE_ONLY = "Magnitude only: the phase was not measured, and the zeros are 
 CALIBRATED = "Corrected by labkit"
 ERROR_FREE = "Simulated without calibration errors"
 """The comment on a sweep of the simulated analyzer that was corrected with ideal standards."""
+FAILED_CHECK = "Failed check: "
+"""With the check's kind, on a run's calibrated sweeps, which users copy elsewhere."""
 
 # What labkit's solvers write, and `calibrate` for the simulated analyzer with its ideal standards.
 _ERROR_FREE = re.compile(rf"Simulated: [\w -]*(moment method|cavity model)|{ERROR_FREE}")
@@ -42,6 +44,13 @@ def says_uncalibrated(comments: list[str]) -> bool:
     if any(line.startswith(CALIBRATED) for line in comments):
         return False
     return any(_UNCALIBRATED.search(line) for line in comments)
+
+
+def checks_failed_by(network: skrf.Network) -> list[str]:
+    found = (
+        re.fullmatch(rf"{FAILED_CHECK}([a-z0-9-]+)", line.strip()) for line in comments_of(network)
+    )
+    return [kind[1] for kind in found if kind]
 
 
 def is_error_free(network: skrf.Network) -> bool:

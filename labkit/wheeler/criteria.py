@@ -17,6 +17,7 @@ _PERCENT = re.compile(r"\s*(%|(percentage )?points?|pts?)$", re.IGNORECASE)
 # Above this, a bare tolerance such as 0.5 is more likely percentage points than a fraction.
 _LARGEST_BARE_TOLERANCE = 0.2
 _NARROWEST_BANDWIDTH = 1e3
+_LOWEST_RESONANCE = 1e4
 PARTLY_VALID = "partly-valid"
 
 
@@ -129,6 +130,8 @@ def parse_bandwidth(bandwidth: str | float) -> LeastBandwidth:
 def parse_window(window: Band) -> Band:
     if window.start == window.stop:
         raise InputError(f"No resonance is exactly {window}; give a band, as in 863-870MHz.")
+    if window.stop < _LOWEST_RESONANCE:  # a bare 860-875 means megahertz to the user
+        raise InputError(f"No antenna resonates from {window}; give the unit, as in 863-870MHz.")
     return window
 
 

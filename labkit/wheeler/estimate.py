@@ -20,7 +20,7 @@ from labkit.wheeler.interval.bench_errors import Residuals, is_ideal
 from labkit.wheeler.interval.budget import Budget, draw_up
 from labkit.wheeler.match import parse_match_q, without_match
 from labkit.wheeler.other_caps import REASONS, analyse_circle
-from labkit.wheeler.pair_checks import check_pair
+from labkit.wheeler.pair_checks import check_pair, inherited_checks
 from labkit.wheeler.refusals import refuse_cable, refuse_identical, refuse_swapped
 from labkit.wheeler.repeats import analyse_repeats
 from labkit.wheeler.result import EfficiencyResult
@@ -168,7 +168,7 @@ def _result(
     flagged = validity.verdict(
         flags, efficiency, budget.half_widths, analysis.circuit, cap, sweeps.frequency
     )
-    failed_checks = dict(budget.failed_checks)
+    failed_checks = {**budget.failed_checks, **inherited_checks(sweeps)}
     if analysis.method not in REASONS:
         failed_checks |= check_pair(sweeps, flagged)
     return EfficiencyResult(

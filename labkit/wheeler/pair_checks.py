@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from labkit.errors import warn
+from labkit.files.comments import checks_failed_by
 from labkit.wheeler import tuning
 from labkit.wheeler.circuit.estimate import FEWEST_POINTS
 from labkit.wheeler.estimators.formulas import accepted_power
@@ -24,6 +25,18 @@ def check_pair(sweeps: SweepSet, flagged: Mapping[str, BoolArray]) -> dict[str, 
             "efficiency may be too low everywhere; seal the cap's rim, keep the cable still, and "
             "sweep again."
         )
+    for message in failed.values():
+        warn(message)
+    return failed
+
+
+def inherited_checks(sweeps: SweepSet) -> dict[str, str]:
+    """Those that the sweeps say their run failed. Each is also given as a warning."""
+    failed = {
+        kind: f"{network.name} is from a run that failed the check {kind}; see that run's report."
+        for network in (sweeps.capped, sweeps.open)
+        for kind in checks_failed_by(network)
+    }
     for message in failed.values():
         warn(message)
     return failed

@@ -147,6 +147,10 @@ def efficiency_figure(
     )
     title = "Wheeler cap efficiency" + (f", cap {result.cap}" if result.cap else "")
     top.set_title(literal(title + (" (simulated sweeps)" if result.simulated else "")), wrap=True)
+    if failed := [
+        textwrap.fill(f"Warning: {text}", 110) for text in result._failed_checks.values()
+    ]:
+        figure.suptitle(literal("\n".join(failed)), color=COLOURS[1], fontsize=9)
     return figure
 
 

@@ -16,6 +16,7 @@ from labkit.cli.options.reading import ReadOptions, with_read_options
 from labkit.cli.steps.comparing import (
     DEFAULT_OUT,
     WithdrawingCommand,
+    by_band,
     models_of,
     no_stale_verdict,
     units_from,
@@ -44,27 +45,28 @@ def command(
         ),
     ] = None,
     least_total_efficiency: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(metavar="LIMIT", help="Fail if its interval reaches below this: 40% or -4dB."),
     ] = None,
     least_efficiency: Annotated[
-        str | None, typer.Option(metavar="LIMIT", help="The same for the radiation efficiency.")
+        list[str] | None,
+        typer.Option(metavar="LIMIT", help="The same for the radiation efficiency."),
     ] = None,
     most_s11: Annotated[
-        str | None, typer.Option(metavar="DB", help="Fail if S11 rises above this, as in -10dB.")
+        list[str] | None,
+        typer.Option(metavar="DB", help="Fail if S11 rises above this, as in -10dB."),
     ] = None,
     most_vswr: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(metavar="RATIO", help="Fail if the VSWR rises above this, as in 2."),
     ] = None,
     resonance: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="BAND", help="Where the resonance must lie; one, or one for each --at."
-        ),
+        typer.Option(metavar="BAND", help="Where the resonance must lie, as in 860-875MHz."),
     ] = None,
     least_bandwidth: Annotated[
-        str | None, typer.Option(metavar="WIDTH", help="As in 20MHz (at -10 dB) or 20MHz@-6dB.")
+        list[str] | None,
+        typer.Option(metavar="WIDTH", help="As in 20MHz (at -10 dB) or 20MHz@-6dB."),
     ] = None,
     model: Annotated[
         list[str] | None,
@@ -74,7 +76,8 @@ def command(
         ),
     ] = None,
     tolerance: Annotated[
-        str | None, typer.Option(help="Largest gap to the model: 3% (percentage points) or 0.5dB.")
+        list[str] | None,
+        typer.Option(help="Largest gap to the model: 3% (percentage points) or 0.5dB."),
     ] = None,
     accept: Annotated[
         list[str] | None,
@@ -114,7 +117,8 @@ def command(
     """Judge one antenna or a lot against limits or a model, and write a report.
 
     The exit status is the verdict: 0 passed, 1 failed. With no limit and no --tolerance, the model
-    must lie inside the measurement's 95 % interval. A failed check fails the verdict.
+    must lie inside the measurement's 95 % interval. A failed check fails the verdict. Give each
+    limit once for all bands, or once for each --at.
 
     Example: labkit compare lot --at 863-870MHz --least-total-efficiency 40% --junit junit.xml
     """
@@ -130,7 +134,8 @@ def command(
         from labkit.comparison.compare import compare
         from labkit.files.disk.saving import protect_inputs
 
-        units = units_from(sources, cap or [], reading, files_of(analysis), in_order=in_order)
+        shared = [*files_of(analysis), *map(Path, model or ())]
+        units = units_from(sources, cap or [], reading, shared, in_order=in_order)
         for output in (junit, page, *beside(page)):
             protect_inputs(output, *named, *(path for unit in units for path in unit.files))
         table = {
@@ -145,8 +150,8 @@ def command(
                 units,
                 models_of(model or [], table),
                 at=at,
-                tolerance=tolerance,
-                least_efficiency=least_efficiency,
+                tolerance=by_band(tolerance, at),
+                least_efficiency=by_band(least_efficiency, at),
                 least_total_efficiency=least_total_efficiency,
                 most_s11=most_s11,
                 most_vswr=most_vswr,

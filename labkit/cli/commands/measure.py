@@ -154,26 +154,27 @@ def _unattended(
 def _lot(
     measure: Callable[..., "Run"], out: Path, plan: "Plan", units: str, resume: bool, as_json: bool
 ) -> None:
-    from labkit.bench.lots import unit_names, units_to_measure
+    from labkit.bench.lots import lot_folder, unit_names, units_to_measure
     from labkit.bench.procedure import NoResult
     from labkit.errors import InputError, warn
 
     names, failed, documents = unit_names(units), [], []
-    for number, unit in enumerate(units_to_measure(out, names, plan, resume), start=1):
-        name = unit.folder.name
-        tell(f"\nUnit {number} of {len(names)}: {name}")
-        try:
-            run = measure(unit.folder, unit.plan, resume=unit.is_begun)
-        except NoResult as error:
-            warn(f"{name} gives no result. {error}")
-            failed.append(name)
-            documents.append({"folder": unit.folder, "error": str(error)})
-            continue
-        if as_json:
-            documents.append(_document(run))
-        else:
-            print(f"\n{name}")
-            _print(run)
+    with lot_folder(out, names, resume):
+        for number, unit in enumerate(units_to_measure(out, names, plan), start=1):
+            name = unit.folder.name
+            tell(f"\nUnit {number} of {len(names)}: {name}")
+            try:
+                run = measure(unit.folder, unit.plan, resume=unit.is_begun)
+            except NoResult as error:
+                warn(f"{name} gives no result. {error}")
+                failed.append(name)
+                documents.append({"folder": unit.folder, "error": str(error)})
+                continue
+            if as_json:
+                documents.append(_document(run))
+            else:
+                print(f"\n{name}")
+                _print(run)
     if as_json:
         print_json({"units": documents})
     tell(f"\nThe runs are in {out}. To judge them together: labkit compare {out}")

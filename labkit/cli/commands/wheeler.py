@@ -97,10 +97,15 @@ def _from_run(
 ) -> "EfficiencyResult":
     from labkit.errors import InputError
     from labkit.files.disk.saving import protect_inputs
-    from labkit.runs.run import open_run, recorded_files
+    from labkit.runs.run import is_run, open_run, recorded_files
 
     if repeated:
         raise InputError(f"The run {folder} has its own repeats; leave out --open-repeat.")
+    if not is_run(folder) and any((*folder.glob("*.s1p"), *filter(is_run, folder.glob("*")))):
+        raise InputError(
+            f"{folder} has no manifest.json, so it is not a run; name an uncapped and a capped "
+            f"sweep, or judge all that it holds with labkit compare {folder}."
+        )
     run = open_run(folder)
     for output in outputs:
         protect_inputs(output, *recorded_files(run))

@@ -80,6 +80,11 @@ def units_from(
     ]
 
 
+def by_band(limits: list[str] | None, at: list[str] | None) -> list[str] | None:
+    """With one band, a repeat replaces the earlier value, as scripts may rely on."""
+    return limits[-1:] if limits and len(at or ()) < 2 else limits
+
+
 def models_of(named: list[str], table: ReadOptions) -> "list[Reference | None] | None":
     from labkit.files.efficiency_table import read_efficiency_table
     from labkit.models.model import is_model

@@ -145,7 +145,7 @@ def _ask(choices: dict[str, str]) -> str:
     question = ", ".join(f"[{key or 'Enter'}] {meaning}" for key, meaning in choices.items())
     while True:
         typed = _line(question).strip()
-        answer = typed.lower()[:1]
+        answer = _key_of(typed.lower(), choices)
         if answer == "q":
             raise KeyboardInterrupt
         if answer in choices:
@@ -156,6 +156,14 @@ def _ask(choices: dict[str, str]) -> str:
         first = "Press Enter alone, or type" if "" in choices else "Type"
         fault = f"{typed!r} is not a choice here." if typed else "Enter alone is not a choice here."
         _say(f"{fault} {first} {keys} and then Enter.", "  ")
+
+
+def _key_of(typed: str, choices: dict[str, str]) -> str:
+    """A word stands for its choice, or for its first letter. Not so s: "stop" must not skip."""
+    meant = [key for key, meaning in choices.items() if f"{meaning} ".startswith(f"{typed} ")]
+    if len(meant) == 1:
+        return meant[0]
+    return typed if typed.startswith("s") else typed[:1]
 
 
 def _line(question: str) -> str:

@@ -1,10 +1,12 @@
 """What a report says, in the order that a reader wants it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from itertools import chain
+
+from matplotlib.figure import Figure
 
 from labkit import __version__
 from labkit.comparison import answers
@@ -47,12 +49,16 @@ def _lot(lot: Lot, warnings: Sequence[str], verbose: bool) -> Iterator[Section]:
     yield Section("", first)
     failed = [unit for unit in lot.units if unit.pairing and not unit.passed]
     shown = [u for u in lot.units if u.pairing] if verbose else failed[:_MOST_FAILURES_IN_DETAIL]
+    # A job takes only what it needs to a worker.
+    figures = replace(lot, units=tuple(replace(unit, pairing=None) for unit in lot.units))
     jobs = [partial(_whole_lot, lot)]
+    for band in range(len(lot.criteria)):
+        jobs.append(partial(_by_unit, figures, band, answers.band_heading(lot, band)))
     for unit in shown:
         cards = list(answers.answers(lot, unit))
         if verbose:
             jobs.append(partial(_verbose_unit, unit, cards))
-        else:  # a worker needs the lot's bands and limits, but not its other units
+        else:
             jobs.append(partial(_failed_unit, replace(lot, units=()), unit, cards))
     with shared_cores() as cores:
         drawn = cores.run(jobs)
@@ -61,15 +67,13 @@ def _lot(lot: Lot, warnings: Sequence[str], verbose: bool) -> Iterator[Section]:
         yield Section("Other units", list(_the_rest(lot, failed[len(shown) :])))
 
 
+def _by_unit(lot: Lot, band: int, heading: str) -> list[Section]:
+    caption = f"Each unit's figures. {heading}"
+    return [Section("", [_in_two_widths(partial(overview.units_figure, lot, band), caption)])]
+
+
 def _whole_lot(lot: Lot) -> list[Section]:
-    by_unit = [
-        picture(
-            overview.units_figure(lot, band),
-            f"Each unit's figures. {answers.band_heading(lot, band)}",
-        )
-        for band in range(len(lot.criteria))
-    ]
-    return [Section("The lot", [_overview(lot), *by_unit])]
+    return [Section("The lot", [_overview(lot)])]
 
 
 def _verbose_unit(unit: JudgedUnit, cards: Sequence[Block]) -> list[Section]:
@@ -118,8 +122,12 @@ def _overview(lot: Lot) -> Block:
     else:
         caption = "Efficiency with its 95 % interval; dotted where the result is not valid."
         caption += " The residual is measured minus predicted." * lot.modelled
-    narrow = render(overview.overview_figure(lot, overview.PHONE_WIDTH), "png", dpi=170)
-    return replace(picture(overview.overview_figure(lot), caption), narrow_png=narrow)
+    return _in_two_widths(partial(overview.overview_figure, lot), caption)
+
+
+def _in_two_widths(draw: Callable[..., Figure], caption: str) -> Block:
+    narrow = render(draw(overview.PHONE_WIDTH), "png", dpi=170)
+    return replace(picture(draw(), caption), narrow_png=narrow)
 
 
 def _simulation_notice(lot: Lot) -> Iterator[Block]:

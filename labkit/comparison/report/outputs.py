@@ -88,6 +88,16 @@ def remove_report(path: Path) -> None:
         ) from error
 
 
+def is_output(path: Path) -> bool:
+    """Whether a comparison wrote this file."""
+    suffix = path.suffix.lower()
+    return (
+        _has_mark(path, rb"<testsuite")
+        if suffix == ".xml"
+        else suffix in _MARKS and _is_report(path)
+    )
+
+
 def _is_report(path: Path) -> bool:
     return _has_mark(path, _MARKS[path.suffix.lower()])
 

@@ -1,5 +1,7 @@
 """The figures that show measurements against their limits and models."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -30,6 +32,7 @@ from labkit.wheeler.plot import (
 )
 
 PHONE_WIDTH = 4.2
+_Span = tuple[float, float] | None
 _MOST_NAMED = 6
 _MOST_TICKS = 30
 _LONGEST_LABEL = 28
@@ -64,7 +67,7 @@ def overview_figure(lot: Lot, width: float = 8) -> Figure:
         _models(lot, hertz, radiation)
         if not crowded:
             _residuals(lot, hertz, bottom)
-    _limits(lot.criteria[0], radiation, total, bottom if crowded else None)
+    _limits_by_band(lot, hertz, radiation, total, bottom if crowded else None)
     for axes in panels:
         mark_bands(axes, lot.bands, hertz)
         axes.margins(x=0)
@@ -143,7 +146,8 @@ def _residuals(lot: Lot, hertz: float, axes: Axes) -> None:
             if len(lot.pairings) == 1 and not valid.all():
                 shade_flagged(axes, result, hertz)
     axes.axhline(0, color="black", linewidth=0.8)
-    if (tolerance := lot.criteria[0].tolerance) and not tolerance.in_decibels:
+    tolerance, *others = {criteria.tolerance for criteria in lot.criteria}
+    if tolerance and not tolerance.in_decibels and not others:
         gaps.append(tolerance.size)
         for sign in (-100, 100):
             axes.axhline(sign * tolerance.size, color=COLOURS[1], lw=1, ls=":", label="Tolerance")
@@ -151,7 +155,20 @@ def _residuals(lot: Lot, hertz: float, axes: Axes) -> None:
     axes.set(ylabel="Residual\n(percentage points)", ylim=(-reach, reach))
 
 
-def _limits(criteria: Criteria, radiation: Axes, total: Axes, match: Axes | None) -> None:
+def _limits_by_band(
+    lot: Lot, hertz: float, radiation: Axes, total: Axes, match: Axes | None
+) -> None:
+    """Across the plot if all bands have the same limits, and else across each band."""
+    if len({replace(criteria, resonance=None) for criteria in lot.criteria}) == 1:
+        _limits(lot.criteria[0], radiation, total, match)
+        return
+    for band, criteria in zip(lot.bands, lot.criteria, strict=True):
+        _limits(criteria, radiation, total, match, (band.start / hertz, band.stop / hertz))
+
+
+def _limits(
+    criteria: Criteria, radiation: Axes, total: Axes, match: Axes | None, span: _Span = None
+) -> None:
     """On shared axes, each limit has the colour of its curve."""
     shared = radiation is total
     for axes, least, name, colour in (
@@ -159,21 +176,27 @@ def _limits(criteria: Criteria, radiation: Axes, total: Axes, match: Axes | None
         (total, criteria.least_total_efficiency, "Least total efficiency", COLOURS[2]),
     ):
         if least:
-            _limit(axes, 100 * least, *((name, colour) if shared else ()))
+            _limit(axes, 100 * least, span, *((name, colour) if shared else ()))
     if match and criteria.most_s11:
-        _limit(match, criteria.most_s11)
+        _limit(match, criteria.most_s11, span)
     if match and (vswr := criteria.most_vswr):
-        _limit(match, 20 * np.log10((vswr - 1) / (vswr + 1)))
+        _limit(match, 20 * np.log10((vswr - 1) / (vswr + 1)), span)
 
 
-def _limit(axes: Axes, level: float, label: str = "Limit", colour: str = "#444444") -> None:
-    axes.axhline(level, color=colour, linewidth=1, linestyle=(0, (8, 3)), label=label)
+def _limit(
+    axes: Axes, level: float, span: _Span = None, label: str = "Limit", colour: str = "#444444"
+) -> None:
+    if span:
+        axes.plot(span, [level] * 2, "-_", color=colour, lw=1, ms=12, zorder=5, label=label)
+    else:
+        axes.axhline(level, color=colour, linewidth=1, linestyle=(0, (8, 3)), label=label)
 
 
-def units_figure(lot: Lot, band: int) -> Figure:
+def units_figure(lot: Lot, band: int, width: float = 8) -> Figure:
     """Each unit's figures in one band, in the order given, which shows a drift through the lot."""
-    figure = new_figure(8, 4.8)
-    grid = figure.subplots(2, 2, sharex=True)
+    columns = 1 if width <= PHONE_WIDTH else 2
+    figure = new_figure(width, 4.8 if columns == 2 else 7.4)
+    grid = figure.subplots(4 // columns, columns, sharex=True)
     total, radiation, match, resonance = panels = [style(axes) for axes in grid.flat]
     for passed, (label, colour) in _TONES.items():
         chosen = {
@@ -201,7 +224,7 @@ def units_figure(lot: Lot, band: int) -> Figure:
     for axes, label in zip(panels, (_TOTAL, _RADIATION, _S11, "Resonance (MHz)"), strict=True):
         axes.set_ylabel(label, fontsize=9)
         axes.ticklabel_format(axis="y", useOffset=False)
-    for axes in (match, resonance):
+    for axes in panels[-columns:]:
         labels = [unit.label for unit in lot.units]
         if len(labels) <= _MOST_TICKS and max(map(len, labels)) <= _LONGEST_LABEL / 2:
             axes.set_xticks(range(1, len(labels) + 1), map(literal, labels), rotation=90, size=7)
@@ -222,12 +245,15 @@ def unit_figure(lot: Lot, pairing: Pairing) -> Figure:
     plot_efficiency(efficiency, pairing.result, hertz)
     if (predicted := pairing.predicted) is not None:
         efficiency.plot(pairing.result.frequency / hertz, 100 * predicted, "k--", label="Predicted")
-    _limits(lot.criteria[0], efficiency, efficiency, match)
+    _limits_by_band(lot, hertz, efficiency, efficiency, match)
     match.legend(fontsize=8)
     for axes in (efficiency, match):
         mark_bands(axes, lot.bands, hertz)
-    entries = efficiency.get_legend_handles_labels()
-    figure.legend(*entries, loc="upper center", ncols=4, frameon=False, fontsize=8)
+    handles, labels = efficiency.get_legend_handles_labels()
+    entries = dict(zip(labels, handles, strict=True))
+    figure.legend(
+        [*entries.values()], [*entries], loc="upper center", ncols=4, frameon=False, fontsize=8
+    )
     return figure
 
 

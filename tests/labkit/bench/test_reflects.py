@@ -6,8 +6,9 @@ import json
 import numpy as np
 import pytest
 
+from labkit.comparison.units import units_of
 from labkit.errors import InputError, LabkitWarning
-from labkit.runs.run import failed_checks, open_run
+from labkit.runs.run import failed_checks, is_run, manifest_of, open_run
 
 pytestmark = pytest.mark.filterwarnings("error::labkit.errors.LabkitWarning")
 REFLECTS = ["reflect-open", "reflect-short", "reflect-capacitor"]
@@ -144,17 +145,21 @@ def test_without_a_capacitor_the_open_and_short_serve(on_pigtail, measure, out):
 @pytest.mark.usefixtures("blank_pictures")
 def test_a_lot_is_calibrated_once_and_outlasts_a_bad_unit_and_a_stop(on_pigtail, measure, out):
     def capped(f):  # the second unit's cap adds loss
-        ohms = 80 if (out / "unit-02").exists() and not (out / "unit-03").exists() else 10
+        ohms = 80 if is_run(out / "unit-02") and not is_run(out / "unit-03") else 10
         return 1 - 100 / (50 + ohms + 400j * (f / 9e8 - 9e8 / f))
 
     analyzer = on_pigtail({"capped": capped})
     words = ["--units", 3, "--capacitor", "3.3pF", "--capacitor-esr", "0.2ohm@1GHz"]
+    words += ["--points", 51]
+    assert measure(analyzer, *words, typed="q\n").status == 130
+    assert not out.exists()
     assert measure(analyzer, *words, typed="\n" * 10 + "q\n").status == 130
+    assert [bool(unit.fault) for unit in units_of(out)] == [False, False, True]
     assert "holds a lot already" in measure(analyzer, *words).err
     outcome = measure(analyzer, *words, "--resume", typed="\n\nn\n\n\n\n")
     assert outcome.status == 2
     assert "no result for unit-02" in outcome.err
-    assert "open standard" not in outcome.err
+    assert "open standard" not in outcome.err and "was started with" not in outcome.err
     assert "unfinished" in failed_checks(open_run(out / "unit-02"))
     assert at_match(open_run(out / "unit-03")) == pytest.approx(0.75, abs=0.01)
     assert "from the run unit-01" in open_run(out / "unit-03").describe()["Reflects"]
@@ -164,6 +169,15 @@ def test_a_lot_is_calibrated_once_and_outlasts_a_bad_unit_and_a_stop(on_pigtail,
 def test_units_need_names_of_their_own(analyzer, measure, out, units):
     assert measure(analyzer, "--units", units).status == 2
     assert not out.exists()
+
+
+@pytest.mark.parametrize(("typed", "status"), [("sweep", 2), ("stop", 130), ("sw", 2)])
+def test_no_word_but_skip_leaves_out_the_reflects(on_pigtail, measure, out, typed, status):
+    outcome = measure(on_pigtail({}), "--reflects", "two", typed="\n" * 4 + f"{typed}\n")
+    assert "skip the reflects" in outcome.err and outcome.status == status
+    run = open_run(out)
+    assert manifest_of(run).procedure.reflects == 2
+    assert bool(run.sweeps("reflect-open")) == (typed == "sweep")
 
 
 def test_the_match_is_swept_off_and_on_and_divided_out(bench, quick):

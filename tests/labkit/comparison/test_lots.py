@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 import labkit
+from labkit.bench.products import write_products
 from labkit.comparison.report.outputs import beside
 
 pytestmark = [
@@ -76,6 +77,40 @@ def test_yield_and_spread_count_units_and_not_bands(detuned):
     assert list(spread.values()) == pytest.approx([4, 0.3, 0.45, 0.8, (0.14 / 3) ** 0.5])
     assert "&lt;0.3&gt;" in comparison._repr_html_()
     assert any("exactly the same" in text for text in comparison.warnings)
+
+
+@pytest.mark.usefixtures("blank_pictures")
+def test_each_band_may_have_its_own_limit(cli, tmp_path):
+    def judged(*words):
+        outcome = cli("compare", *DETUNED, *words, "--out", tmp_path, "--json")
+        return outcome.status, [
+            v["passed"] for v in json.loads(outcome.out or "{}").get("verdicts", ())
+        ]
+
+    limit = "--least-total-efficiency"
+    both = ("--at", "868MHz", limit, "40%", "--at", "920MHz", limit, "20%")
+    assert judged(*both) == (1, [False, True])
+    assert judged(*both, "--at", "925MHz") == (2, [])
+    assert judged("--at", "920MHz", "--resonance", "900-940") == (2, [])
+    overridden = ("--least-efficiency", "99%", "--least-efficiency", "20%")
+    assert judged("--at", "920MHz", *overridden) == (0, [True])
+
+
+def test_each_limit_is_drawn_over_its_own_band(detuned):
+    limits = {"at": ["865-870MHz", "915-925MHz"], "least_total_efficiency": ["40%", "20%"]}
+    lines = labkit.compare(detuned, **limits).plot().axes[0].lines
+    drawn = [line.get_xydata().tolist() for line in lines if line.get_label().startswith("Least")]
+    assert drawn == [[[865, 40], [870, 40]], [[915, 20], [925, 20]]]
+
+
+def test_a_pair_of_two_units_and_a_stale_capped_sweep_reach_the_report(tmp_path):
+    uncapped = labkit.read_sweep(DETUNED[0])
+    uncapped.s *= 1 - 1e-5
+    labkit.write_sweep(uncapped, tmp_path / "b-open.s1p")
+    files = [*DETUNED, tmp_path / "b-open.s1p", shutil.copy(DETUNED[1], tmp_path / "c-capped.s1p")]
+    labkit.compare(files, at="920MHz", least_efficiency="20%").write_junit(tmp_path / "j.xml")
+    written = (tmp_path / "j.xml").read_text(encoding="utf-8")
+    assert "their names differ" in written and "The capped sweep of b is exactly" in written
 
 
 def test_a_crowd_has_a_short_legend(detuned):
@@ -158,6 +193,13 @@ def test_a_failed_check_fails_by_every_road(demo_run, tmp_path, kind):
         [verdict] = labkit.compare(source, [None], **limits).verdicts
         assert not verdict.passed and f"--accept {kind}" in verdict.reason
     assert labkit.compare(run, [None], **limits, accept=kind).passed
+    assert "Warning:" in run.plot().get_suptitle()
+    if kind != "unfinished":
+        shutil.rmtree(folder / "calibrated")
+        write_products(run)
+        copies = tuple(shutil.copy(sweep, tmp_path) for sweep in sweeps)
+        assert not labkit.compare(copies, **limits).passed
+        assert labkit.compare(copies, **limits, accept=kind).passed
 
 
 def test_a_lot_s_report_shows_the_checks_that_were_accepted(detuned):

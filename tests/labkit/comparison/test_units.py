@@ -1,8 +1,8 @@
+import sys
 from pathlib import Path
 
 import pytest
 
-from labkit import LabkitWarning
 from labkit.comparison.units import units_of
 
 
@@ -37,6 +37,7 @@ def pairs(given, **options):
         ("{}", "{}-capped"),
         ("{}/open", "{}/capped"),
         ("open/{}", "capped/{}"),
+        ("lot7_open/{}", "lot7_capped/{}"),
         ("nocap-{}-open", "nocap-{}-capped"),
         ("open-{}-capA", "capped-{}-capA"),
         ("天線{}open", "天線{}capped"),
@@ -81,13 +82,74 @@ def test_a_missing_file_does_not_shift_the_other_pairs():
     assert [unit.label for unit in units_of(files)] == ["u1", "u2-open.s1p", "u3-capped.s1p", "u4"]
 
 
-def test_an_explicit_pair_of_two_units_is_pointed_out():
-    with pytest.warns(LabkitWarning, match="names differ"):
-        units_of(touched("u1-open u1-capped u2-open u3-capped"))
+@pytest.mark.parametrize(
+    ("names", "doubted"),
+    [
+        ("u1-open u1-capped u2-open u3-capped", [False, True]),
+        ("u1-open u10-capped", [True]),
+        ("u1/open u2/capped", [True]),
+        ("u1_air u2_air u1_tin u2_tin", [True, True]),
+        ("u1_air u1_tin u2_air u2_tin", [False, False]),
+        ("u1-open u1-capped-tin", [False]),
+        ("open capped-small", [False]),
+        ("d/open d/capped-small", [False]),
+        ("sweep1 sweep2 sweep3 sweep4", [False, False]),
+    ],
+)
+def test_an_explicit_pair_of_two_units_is_doubted(names, doubted):
+    files = touched(names)
+    assert [bool(unit.source.doubt) for unit in units_of(files)] == doubted
+    assert not any(unit.source.doubt for unit in units_of(files, in_order=True))
 
 
 def test_a_lot_overlooks_its_reports_but_not_an_empty_or_broken_unit():
-    touched("lot/u1/open lot/u1/capped lot/u1/open.png lot/notes.txt lot/report/report.html")
-    touched("lot/u3/manifest.json")
+    touched("lot/u1/open lot/u1/capped lot/u1/pictures/open.png lot/notes.txt lot/out/junit.xml")
+    Path("lot/out/junit.xml").write_text("<testsuite/>")
+    touched("lot/u3/manifest.json lot/u4/state.xml")
     Path("lot/u2").mkdir()
-    assert pairs("lot") == ["lot/u1/open+lot/u1/capped", "fault", "fault"]
+    assert pairs("lot") == ["lot/u1/open+lot/u1/capped", "fault", "fault", "fault"]
+
+
+def test_no_unit_is_overlooked_for_its_depth_or_its_name():
+    touched("lot/tray/u1-open lot/tray/u1-capped lot/tray/late/u2-open lot/tray/late/u2-capped")
+    for name in ("u3", "u3-cap", "u4-air"):
+        Path(f"lot/{name}.csv").write_text("MHz,real,imag\n800,0.5,0.1\n900,0.4,0.2\n")
+    Path("lot/serials.csv").write_text("unit,operator\nu1,A\n")
+    found = {unit.label: bool(unit.fault) for unit in units_of("lot")}
+    assert found == {"u1": False, "u2": False, "u3": False, "u4-air.csv": True}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="links need privileges")
+def test_a_broken_link_is_a_unit_and_a_loop_is_not():
+    touched("lot/u1-open lot/u1-capped")
+    Path("lot/u2-open.s1p").symlink_to("gone.s1p")
+    Path("lot/again").symlink_to(".")
+    assert pairs("lot") == ["lot/u1-open+lot/u1-capped", "fault"]
+
+
+def test_two_folders_pair_with_each_other():
+    touched("open/u1 open/u2 capped/u1 capped/u2")
+    assert pairs(["open", "capped"]) == ["open/u1+capped/u1", "open/u2+capped/u2"]
+
+
+def test_a_word_in_the_folders_name_does_not_disturb_its_files():
+    assert pairs(touched("open-ring/before open-ring/after")) == [
+        "open-ring/before+open-ring/after"
+    ]
+    touched("cap-tests/u1 cap-tests/u1-capped")
+    assert pairs("cap-tests") == ["cap-tests/u1+cap-tests/u1-capped"]
+
+
+def test_a_sweep_taken_again_belongs_to_its_unit():
+    touched("u1-open u1-capped u1-open-again u2-open u2-capped u2-open-again u2-capped-again")
+    assert sorted(pairs(".")) == [
+        "u1-open+u1-capped+u1-open-again",
+        "u2-open+u2-capped",
+        "u2-open-again+u2-capped-again",
+    ]
+
+
+def test_labels_keep_their_spelling_and_tell_units_apart():
+    units = ("lot/SN_0.5pF", "lot/a/01", "lot/b/01")
+    touched(" ".join(f"{unit}_{word}.s1p" for unit in units for word in ("open", "capped")))
+    assert [unit.label for unit in units_of("lot")] == ["SN_0.5pF", "a/01", "b/01"]

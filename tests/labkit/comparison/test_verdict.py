@@ -153,6 +153,13 @@ def test_each_limit_on_the_match(name, met, missed):
     assert not verdict(None, "170-190MHz", **{name: missed}).passed
 
 
+def test_a_band_cannot_borrow_the_bandwidth_of_another():
+    limit = asked.parse_bandwidth("10MHz")
+    assert verdict(None, "180MHz", least_bandwidth=limit).passed
+    outcome = verdict(None, "110-130MHz", least_bandwidth=limit)
+    assert not outcome.passed and "not in this band" in outcome.reason
+
+
 @pytest.mark.parametrize(
     ("parse", "text"),
     [

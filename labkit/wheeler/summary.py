@@ -116,7 +116,8 @@ def uncertainty_rows(result: EfficiencyResult, sheet: Sequence[BandFigures]) -> 
     axis, budget = result.frequency, dict(result.budget)
     budget["all together"] = (result.efficiency_high - result.efficiency_low) / 2
     places = [figures.band.frequencies(axis, "") for figures in sheet]
-    places = [at[valid_at(result, at)] for at in places]
+    # Where nothing is valid, the budget shows why.
+    places = [at[valid] if (valid := valid_at(result, at)).any() else at for at in places]
     sizes = {
         source: [100 * mean_of(np.interp(at, axis, half_width)) for at in places]
         for source, half_width in budget.items()
@@ -144,7 +145,8 @@ def aligned(title: str, lines: Sequence[SheetLine]) -> list[str]:
 
 def as_notebook_html(result: EfficiencyResult) -> str:
     [figures] = sheet = data_sheet(result)
-    remarks = [*[SIMULATED] * result.simulated, *advice(result, sheet), *result.warnings]
+    remarks = [f"Warning: {text}" for text in result.warnings]
+    remarks += [*[SIMULATED] * result.simulated, *advice(result, sheet)]
     return html_table([heading(figures)], sheet_lines(figures), remarks)
 
 

@@ -27,8 +27,8 @@ REMEDIES = {
     "poor-fit": "The sweeps do not follow an antenna's equivalent circuit here; calibrate at the "
     "antenna's feed, keep the cable still, or sweep a narrower band round one resonance.",
     "undetermined": "These sweeps leave the efficiency open by several percentage points; "
-    "average more sweeps, sweep across the resonance, calibrate at the antenna's feed, or use a "
-    "cap that detunes it less.",
+    "sweep again, across the resonance, calibrate at the antenna's feed, or use a cap that "
+    "detunes it less.",
     "wrong-formula": "The chosen formula assumes a current or voltage that the cap does not keep "
     "here; use the method auto.",
     "oversmoothed": "The polynomial cannot follow the sweeps here; use the smoothing auto.",

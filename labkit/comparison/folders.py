@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from labkit.comparison.file_names import names_a_sweep
+from labkit.comparison.file_names import names_a_sweep, pair_by_name
 from labkit.comparison.report.outputs import is_output
 from labkit.errors import InputError
 from labkit.files.sweeps import read_sweep
@@ -26,7 +26,8 @@ def _contents(folder: Path, seen: set[Path], *, expected: bool, top: bool) -> It
     entries = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
     folders = [path for path in entries if path.is_dir()]
     files = [path for path in entries if path not in folders]  # broken links too
-    found = [path for path in files if _is_sweep(path)]
+    partners = {pair.uncapped for pair in pair_by_name(files) if not pair.fault}
+    found = [path for path in files if _is_sweep(path, path in partners)]
     # Deeper down, a folder without sweeps is more likely one of pictures than a unit.
     of_units = top or any(map(is_run, folders))
     for inner in folders:
@@ -39,14 +40,14 @@ def _contents(folder: Path, seen: set[Path], *, expected: bool, top: bool) -> It
         yield folder
 
 
-def _is_sweep(path: Path) -> bool:
+def _is_sweep(path: Path, has_a_partner: bool) -> bool:
     """By its name or, if that does not tell, by whether it can be read as one."""
     suffix = path.suffix.lower()
     if suffix in _TOUCHSTONE:
         return True
     if suffix in _NO_SWEEPS or is_output(path):
         return False
-    if names_a_sweep(path):
+    if has_a_partner or names_a_sweep(path):
         return True
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -3,8 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from labkit.analysis.bounds import Bounds
+from labkit.analysis.bounds import Bounds, Optimum
 from labkit.analysis.modes import Modes
+from labkit.analysis.pattern import decibels
 from labkit.plots.figures import COLOURS, frequency_axis, literal, new_figure, style
 from labkit.plots.wires import current_panels
 from simulate.wire.mesh import Mesh
@@ -16,6 +17,7 @@ _NAMES = {
     "radiation_q": "Tuned radiation Q",
     "gain_over_q": "G/Q",
 }
+_UNITS = {"efficiency": "%", "gain": "dBi"}
 _SCOPES = {
     "nothing": "As fed",
     "ports": "Best over the ports",
@@ -27,12 +29,7 @@ def bounds_figure(bounds: Bounds, mesh: Mesh) -> Figure:
     frequency = bounds.frequency
     towards = f"gain towards θ = {bounds.theta_deg:g}°, φ = {bounds.phi_deg:g}°"
     if len(frequency) == 1:
-        currents = {
-            f"{_NAMES[o.goal]} {getattr(o, o.goal):.3g}, over {o.over}"
-            if o.goal in _NAMES
-            else "As fed": o.currents
-            for o in bounds.optima
-        }
+        currents = {_title(optimum): optimum.currents for optimum in bounds.optima}
         figure = new_figure(11.4, 0.5 + 2.7 * -(-len(currents) // 3))
         current_panels(figure, mesh, currents)
         title = f"simulated best currents at {frequency[0] / 1e6:.7g} MHz; {towards}"
@@ -44,13 +41,30 @@ def bounds_figure(bounds: Bounds, mesh: Mesh) -> Figure:
         hertz = frequency_axis(style(axes), frequency)
         for (over, label), colour in zip(_SCOPES.items(), COLOURS, strict=False):
             found = [o for o in bounds.optima if o.over == over and o.goal in (goal, "as_fed")]
-            x, y = [o.frequency / hertz for o in found], [getattr(o, goal) for o in found]
+            x, y = [o.frequency / hertz for o in found], [_shown(o, goal) for o in found]
             axes.plot(x, y, color=colour, marker="." * (len(x) < 10), label=label)
-        axes.set(ylabel=name, yscale="linear" if goal == "efficiency" else "log")
+        if goal in _UNITS:
+            axes.set_ylabel(f"{name} ({_UNITS[goal]})")
+        else:
+            axes.set(ylabel=name, yscale="log")
     key.legend(*panels[0].get_legend_handles_labels(), loc="center")
     key.set_axis_off()
     figure.suptitle(literal(f"{bounds.name}: simulated bounds; {towards}"))
     return figure
+
+
+def _shown(optimum: Optimum, goal: str) -> float:
+    """In the units of the table."""
+    if goal == "gain":
+        return float(decibels(optimum.gain))
+    return float(getattr(optimum, goal)) * (100 if goal == "efficiency" else 1)
+
+
+def _title(optimum: Optimum) -> str:
+    if (goal := optimum.goal) not in _NAMES:
+        return "As fed"
+    value = f"{_shown(optimum, goal):.4g} {_UNITS.get(goal, '')}".strip()
+    return f"{_NAMES[goal]} {value}, over {optimum.over}"
 
 
 def modes_figure(modes: Modes, mesh: Mesh, count: int) -> Figure:

@@ -137,3 +137,15 @@ def test_changing_a_results_arrays_changes_no_later_answer():
     for array in (axis, wires.prediction.frequency, wires.impedance_matrix):
         array[:] *= 2
     assert all((wires.currents()[name] == values).all() for name, values in before.items())
+
+
+def test_the_plots_of_bounds_use_the_units_of_the_table():
+    one = labkit.find_bounds("dipole", frequency=300e6)
+    table = one.to_frame().set_index("goal")
+    titles = " ".join(axes.get_title() for axes in one.plot().axes)
+    assert f"Gain {table['gain_dbi']['gain']:.4g} dBi" in titles
+    assert f"Efficiency {100 * table['efficiency']['efficiency']:.4g} %" in titles
+    swept = labkit.find_bounds("dipole", frequency=[290e6, 300e6])
+    (gain,) = (axes for axes in swept.plot().axes if axes.get_ylabel() == "Gain (dBi)")
+    best = swept.to_frame().query("goal == 'gain'")["gain_dbi"]
+    assert gain.lines[-1].get_ydata() == pytest.approx(best.to_numpy())

@@ -19,6 +19,7 @@ from labkit.models.model import (
     bare_antenna_of,
     checked_axis,
     load_model,
+    presented,
     simulate,
 )
 from labkit.models.prediction import Prediction
@@ -220,9 +221,7 @@ def solved(
             transfer = outer.network.connect(prediction.impedance, axis).transfer
             response = replace(response, voltage=response.voltage * transfer[:, None])
             prediction = outer.behind_network(prediction)
-    for message in prediction.warnings:
-        warn(f"{loaded.source}: {message}")
-    return WireSolution(loaded, prediction, response)
+    return WireSolution(loaded, presented(prediction, loaded), response)
 
 
 def response_of(solution: WireSolution) -> DrivenWires:

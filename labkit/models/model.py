@@ -3,7 +3,7 @@
 import copy
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -70,11 +70,7 @@ class Model:
         return build_model(with_values(self.document, parameters, self.source), self.source)
 
     def plot(self) -> "Figure":
-        """A board with its mesh, or the wires, as a Matplotlib figure.
-
-        Raises:
-            InputError: For a patch model, which has no geometry to draw.
-        """
+        """A board with its mesh, the wires or the patch, as a Matplotlib figure."""
         from labkit.models.plot import model_figure
 
         with as_input_error(self.source):
@@ -218,9 +214,14 @@ def simulate(
     axis = loaded.frequency if frequency is None else checked_axis(frequency)
     with as_input_error(loaded.source):
         prediction = antenna_of(loaded).predict(axis, None if cap is None else parse_cap(cap))
+    return presented(prediction, loaded)
+
+
+def presented(prediction: Prediction, model: Model) -> Prediction:
+    """Give the solver's warnings, and the model's name to its result."""
     for message in prediction.warnings:
-        warn(f"{loaded.source}: {message}")
-    return prediction
+        warn(f"{model.source}: {message}")
+    return replace(prediction, _name=model.name)
 
 
 def checked_axis(frequency: ArrayLike) -> FloatArray:

@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from labkit.errors import InputError
-from labkit.models.prediction import Prediction
+from labkit.models.prediction import CIRCULAR_BELOW_DB, Prediction, axial_ratio_of
 from labkit.plots.figures import (
     COLOURS,
     frequency_axis,
@@ -22,7 +21,7 @@ from simulate.errors import ModelError
 
 
 def model_figure(antenna: Any, name: str, frequency: FloatArray) -> Figure:
-    """A board with its mesh for these frequencies, if it can be meshed; or wires."""
+    """A board with its mesh for these frequencies, if it can be meshed; a patch; or wires."""
     if hasattr(antenna, "layout"):
         from labkit.plots.board import board_figure
 
@@ -31,8 +30,13 @@ def model_figure(antenna: Any, name: str, frequency: FloatArray) -> Figure:
         except ModelError as error:
             mesh, notes = None, [f"It cannot be solved: {error}"]
         return footnoted(board_figure(antenna.layout, mesh, name), notes)
-    if not hasattr(antenna, "mesh"):
-        raise InputError(f"{name} is a patch model, with no geometry to draw; plot its sweep.")
+    if hasattr(antenna, "patch"):
+        from labkit.models.patch_plot import draw_patch
+
+        figure = new_figure(6, 5.5)
+        draw_patch(axes := figure.subplots(), antenna.patch)
+        axes.set_title(literal(f"{name}: from above"), loc="left")
+        return figure
     from labkit.plots.wires import geometry_figure
 
     return geometry_figure(antenna.mesh, name)
@@ -57,9 +61,16 @@ def plot_power(axes: Axes, prediction: Prediction) -> None:
     axes.set(ylabel="Accepted power (%)", ylim=(0, 100))
 
 
+def plot_axial_ratio(axes: Axes, x: FloatArray, ratio: FloatArray) -> None:
+    axes.plot(x, ratio, marker="o" * (len(x) < 10), clip_on=len(x) > 1)
+    axes.set(ylabel="Axial ratio (dB)", ylim=(0, CIRCULAR_BELOW_DB))
+
+
 def prediction_figure(prediction: Prediction, name: str) -> Figure:
-    figure = new_figure(8, 7.5)
-    impedance, match, power = (style(axes) for axes in figure.subplots(3, sharex=True))
+    ratio = axial_ratio_of(prediction)
+    rows = 3 if ratio is None else 4
+    figure = new_figure(8, 1.5 + 2 * rows)
+    impedance, match, *more, power = (style(axes) for axes in figure.subplots(rows, sharex=True))
     plot_power(power, prediction)
     x = prediction.frequency / frequency_axis(power, prediction.frequency)
     marker = "o" * (len(x) < 10)
@@ -68,10 +79,12 @@ def prediction_figure(prediction: Prediction, name: str) -> Figure:
     impedance.set_ylabel("Input impedance (Ω)")
     match.plot(x, reflection_decibels(prediction.reflection), marker=marker)
     match.set_ylabel("|S11| on 50 Ω (dB)")
+    if ratio is not None:
+        plot_axial_ratio(more[0], x, ratio)
     for axes in (impedance, power):
         axes.legend(fontsize="small")
+    for axes in figure.axes:
         axes.margins(x=0)
-    match.margins(x=0)
     under = f", under {prediction.cap}" if prediction.cap else ""
     impedance.set_title(literal(f"{name}: simulated{under}"), loc="left")
     return footnoted(figure, prediction.notes, prediction.warnings)

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     import skrf
     from matplotlib.figure import Figure
 
+CIRCULAR_BELOW_DB = 20
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Prediction:
@@ -41,6 +43,7 @@ class Prediction:
     notes: tuple[str, ...] = ()
     """What a reader must be told wherever this is shown: fitted values, idealisations."""
     warnings: tuple[str, ...] = ()
+    _name: str = field(default="Antenna", repr=False)
 
     @property
     def reflection(self) -> ComplexArray:
@@ -86,10 +89,10 @@ class Prediction:
         return network
 
     def plot(self) -> Figure:
-        """The impedance, the match and where the power goes, as a Matplotlib figure."""
+        """The impedance, match, any axial ratio and where the power goes, as a figure."""
         from labkit.models.plot import prediction_figure
 
-        return prediction_figure(self, "Antenna")
+        return prediction_figure(self, self._name)
 
     def _repr_html_(self) -> str:
         best = int(np.argmin(np.abs(self.reflection)))
@@ -97,13 +100,24 @@ class Prediction:
         rows = {
             "Frequency": format_quantity(self.frequency[best], "Hz"),
             "Impedance": f"{impedance.real:.4g} {impedance.imag:+.4g}j Ω",
-            "|S11|": f"{20 * np.log10(magnitude):.1f} dB",
-            "Radiation efficiency": f"{100 * self.efficiency[best]:.1f} %",
-            "Total efficiency": f"{100 * self.columns()['total_efficiency'][best]:.1f} %",
+            "|S11|": f"{20 * np.log10(magnitude):z.3g} dB",
+            "Radiation efficiency": f"{100 * self.efficiency[best]:.4g} %",
+            "Total efficiency": f"{100 * self.columns()['total_efficiency'][best]:.4g} %",
         }
-        under = f", under the cap {self.cap}" if self.cap else ""
-        title = f"Simulated by the {self.solver}{under}, at the best match"
+        if (ratio := axial_ratio_of(self)) is not None:
+            level = ratio[best]
+            rows["Axial ratio at broadside"] = f"{level:.2f} dB" if np.isfinite(level) else "linear"
+        title = f"{self._name}: simulated by the {self.solver}"
+        title += f", under the cap {self.cap}" if self.cap else ""
+        title += ", at the best match" if len(self.frequency) > 1 else ""
         return html_summary(title, rows, [*self.warnings, *self.notes])
+
+
+def axial_ratio_of(prediction: Prediction) -> FloatArray | None:
+    """In dB; None unless the field is roughly circular somewhere in the sweep."""
+    known = prediction.quantities
+    ratio = known.get("axial_ratio_db", known.get("antenna_axial_ratio_db"))
+    return ratio if ratio is not None and (ratio < CIRCULAR_BELOW_DB).any() else None
 
 
 def html_summary(title: str, rows: Mapping[str, object], remarks: Iterable[object]) -> str:

@@ -121,7 +121,7 @@ class MatchedAntenna:
             efficiency=bare.efficiency * matched.delivered,
             power_shares={**shares, "match": 1 - matched.delivered},
             quantities={f"antenna_{name}": values for name, values in own.items()},
-            notes=(*bare.notes, self._description()),
+            notes=(*bare.notes, self.description()),
         )
 
     def performance(self) -> dict[str, float]:
@@ -157,12 +157,12 @@ class MatchedAntenna:
                 return edges[1] - edges[-1]
         return math.nan
 
-    def _description(self) -> str:
+    def description(self, name: str = "match") -> str:
         words = {"series": "in series", "shunt": "across the line"}
         parts = [f"{_named(element)} {words[place]}" for place, element in self.network.steps]
         designed = self.table.frequency and format_quantity(self.table.frequency, "Hz")
         return (
-            f"The match{f', designed for {designed},' if designed else ''} is from the antenna "
+            f"The {name}{f', designed for {designed},' if designed else ''} is from the antenna "
             f"outwards {', then '.join(parts) or 'a plain connection'}; the efficiency counts its "
             "loss."
         )

@@ -1,6 +1,7 @@
 """Reaching the values of a model by name, so that studies and fits can change them."""
 
 import copy
+import difflib
 import math
 import re
 from collections.abc import Callable, Mapping
@@ -114,6 +115,15 @@ def value_of(document: Mapping[str, Any], key: str, source: str) -> Any:
     value = holder.get(place) if isinstance(holder, Mapping) else holder[place]
     parameters = document.get("parameters", {})
     return _worked_out(value, parameters.get, source) if parameters else value
+
+
+def nearest_key(document: Mapping[str, Any], key: str, source: str) -> str | None:
+    """The key of the model that a misspelt one resembles, if any."""
+    holder, _ = locate(document, key, source)
+    path, dot, last = key.rpartition(".")
+    names = [*holder, *(() if path else document.get("parameters", ()))]
+    nearest = difflib.get_close_matches(last, names, n=1, cutoff=0.75)
+    return path + dot + nearest[0] if nearest else None
 
 
 def dielectric_keys(document: Mapping[str, Any], name: str) -> list[str]:

@@ -5,18 +5,19 @@ import itertools
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from labkit.errors import InputError
 from labkit.models.model import Model
-from labkit.models.parameters import quantity, require_unit, typed, unit_of, value_of
+from labkit.models.parameters import nearest_key, quantity, require_unit, typed, unit_of, value_of
 from labkit.study.nominal_match import (
     asks_for_a_design,
     draws_the_design,
     is_designed_part,
+    nominal_note,
     with_parts_named,
 )
 
@@ -42,6 +43,8 @@ class StudyCase:
     """`values` as study.json names them, which must not depend on a solver."""
     refusal: str = ""
     """Why the nominal match could not be designed."""
+    nominal_match: str = ""
+    """A note of the match's parts before any draw."""
 
 
 def make_cases(
@@ -59,7 +62,7 @@ def make_cases(
         raise InputError("A study needs a parameter to vary or a tolerance to draw from; name one.")
     if samples < 1 or seed < 0:
         raise InputError("A study needs 1 sample or more and a seed of 0 or more.")
-    axes = {key: _values(model, key, values) for key, values in vary.items()}
+    axes = {key: _values(model, key, vary) for key in vary}
     repeats = samples if tolerances else 1
     count = math.prod(map(len, axes.values())) * repeats
     if count > MOST_CASES:
@@ -72,9 +75,25 @@ def make_cases(
     cases: list[StudyCase] = []
     for index, row in enumerate(itertools.product(*axes.values())):
         nominal = dict(zip(axes, row, strict=True))
-        case = StudyCase(index, nominal, nominal, nominal, nominal)
+        case = _nominal_case(model, index, nominal, [*tolerances])
         cases += _drawn_around(model, case, draws, repeats) if draws else [case]
     return cases
+
+
+def _nominal_case(model: Model, index: int, nominal: Settings, drawn: list[str]) -> StudyCase:
+    """A designed match becomes its parts if it must stay as it is, or one of them is varied."""
+    case = StudyCase(index, nominal, nominal, nominal, nominal)
+    parts = {key: value for key, value in nominal.items() if is_designed_part(model, nominal, key)}
+    if not (parts or drawn) or draws_the_design(model, drawn):
+        return case
+    if asks_for_a_design(model, nominal):
+        others = {key: value for key, value in nominal.items() if key not in parts}
+        try:
+            tables = with_parts_named(model.with_parameters(others))
+        except InputError as error:
+            return replace(case, refusal=str(error))
+        case = replace(case, changes=others | tables | parts)
+    return replace(case, nominal_match=nominal_note(model, case.changes)) if drawn else case
 
 
 def _drawn_around(
@@ -82,20 +101,15 @@ def _drawn_around(
 ) -> Iterator[StudyCase]:
     nominal = case.nominal
     keys = [draw.key for draw in draws]
-    tables, refusal = {}, ""
-    if asks_for_a_design(model, nominal) and not draws_the_design(model, keys):
-        try:
-            tables = with_parts_named(model.with_parameters(nominal))
-        except InputError as error:
-            refusal = str(error)
     parts = [key for key in keys if key not in nominal and is_designed_part(model, nominal, key)]
+    tables = {key: value for key, value in case.changes.items() if key not in nominal}
     document = {**model.document, **tables} if parts else model.document
     centres = {
-        key: nominal[key] if key in nominal else value_of(document, key, model.source)
+        key: nominal[key] if key in nominal else _stated(document, key, model.source)
         for key in keys
-        if not (refusal and key in parts)
+        if not (case.refusal and key in parts)
     }
-    fixed = {key: value for key, value in nominal.items() if key not in keys}
+    fixed = {key: value for key, value in case.changes.items() if key not in keys}
     for sample in range(samples):
         drawn = {
             draw.key: draw.value(centres[draw.key], sample, model.source)
@@ -104,11 +118,19 @@ def _drawn_around(
         }
         departures = {draw.key: draw.departure(sample) for draw in draws if draw.key in parts}
         values = nominal | drawn
-        changes = fixed | copy.deepcopy(tables) | drawn
-        yield StudyCase(case.combination, nominal, values, changes, values | departures, refusal)
+        changes = copy.deepcopy(fixed) | drawn
+        yield replace(case, values=values, changes=changes, stored=values | departures)
 
 
-def _values(model: Model, key: str, values: str | Sequence[Any]) -> list[Any]:
+def _stated(document: Mapping[str, Any], key: str, source: str) -> Any:
+    value = value_of(document, key, source)
+    if value is None and (meant := nearest_key(document, key, source)):
+        raise InputError(f"{source} gives no number for {key}; did you mean {meant!r}?")
+    return value
+
+
+def _values(model: Model, key: str, varied: Mapping[str, str | Sequence[Any]]) -> list[Any]:
+    values = varied[key]
     if not isinstance(values, str):
         listed = [value.item() if isinstance(value, np.generic) else value for value in values]
     elif ":" in values:
@@ -117,7 +139,7 @@ def _values(model: Model, key: str, values: str | Sequence[Any]) -> list[Any]:
         listed = [typed(word) for word in _split(key, values)]
     if not listed:
         raise InputError(f"{key} has no values to take; list some.")
-    for value in listed:
+    for value in [] if is_designed_part(model, varied, key) else listed:
         require_unit(model.document, key, value, model.source)
     return listed
 
@@ -176,6 +198,8 @@ class _Draws:
         if (measured := quantity(nominal)) is None:
             raise InputError(f"{source} gives no number for {self.key}; set one to draw around.")
         centre, unit = measured
+        if measured == (0, ""):  # a zero may be written without its unit
+            unit = self._unit
         if self._width <= 0 or self._unit != ("" if self._relative else unit):
             raise InputError(
                 f"{self.key}={self._spread} is not a tolerance on {nominal}; give a positive "

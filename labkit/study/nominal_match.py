@@ -1,18 +1,21 @@
 """Keeping the nominal match in a tolerance study: a factory does not retune each unit."""
 
+import copy
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
-from labkit.errors import as_input_error
+from labkit.errors import InputError, as_input_error
 from labkit.models.matched import MatchedAntenna
 from labkit.models.model import Model, antenna_of
 from simulate.matching import Ladder
 
 KEPT_NOTE = "The match is designed for the nominal values, and is not retuned for each draw."
 RETUNED_NOTE = "The match is designed anew for each case."
+VARIED_NOTE = "The parts of the match that are not varied keep their designed values."
 
 _DESIGN_KEYS = ("frequency", "loaded_quality")
+_PART_KEYS = ("series", "shunt", "pi", "ladder")
 
 
 def asks_for_a_design(model: Model, varied: Collection[str]) -> bool:
@@ -22,8 +25,8 @@ def asks_for_a_design(model: Model, varied: Collection[str]) -> bool:
 def is_designed_part(model: Model, varied: Collection[str], key: str) -> bool:
     """Whether the key's nominal value comes from the design, as that of match.series may."""
     table, _, rest = key.partition(".")
-    given = rest.partition(".")[0] in model.document.get("match", {})
-    return table == "match" and not given and asks_for_a_design(model, varied)
+    is_part = table == "match" and rest.partition(".")[0] in _PART_KEYS
+    return is_part and asks_for_a_design(model, varied)
 
 
 def draws_the_design(model: Model, drawn: Collection[str]) -> bool:
@@ -45,6 +48,15 @@ def with_parts_named(model: Model) -> dict[str, Any]:
     if unused := _parameters_in(document) - _parameters_in({**document, **tables}):
         tables["parameters"] = {k: v for k, v in document["parameters"].items() if k not in unused}
     return tables
+
+
+def nominal_note(model: Model, changes: Mapping[str, Any]) -> str:
+    """The parts before any draw; empty if there is no match, or the changes are refused."""
+    try:
+        antenna = antenna_of(model.with_parameters(copy.deepcopy(changes)))
+    except InputError:
+        return ""
+    return antenna.description("nominal match") if isinstance(antenna, MatchedAntenna) else ""
 
 
 def _parts_of(network: Ladder) -> dict[str, Any]:

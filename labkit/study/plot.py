@@ -14,16 +14,19 @@ from matplotlib.ticker import MaxNLocator
 from labkit.errors import InputError
 from labkit.plots.figures import COLOURS, frequency_axis, literal, new_figure, style
 from labkit.plots.footnotes import footnoted
+from labkit.study.limits import MetricLimit
 from labkit.study.metrics import AXIAL_RATIO, RESONANCE, S11, VSWR, Metric
-from labkit.study.overview import megahertz, setting, yield_sentence
+from labkit.study.overview import setting, yield_sentence
 from labkit.study.table import StudyTable
+from labkit.wheeler.bands import Band
 
 _FEW_FREQUENCIES = 8
 _MOST_LABELS = 16
 _DISPLAY_UNITS = {"m": ("mm", 1e-3), "rad": ("deg", math.pi / 180), "F": ("pF", 1e-12)}
-_DISPLAY_UNITS |= {"H": ("nH", 1e-9), "Hz": ("MHz", 1e6), "W": ("mW", 1e-3)}
+_DISPLAY_UNITS |= {"H": ("nH", 1e-9), "Hz": ("MHz", 1e6), "W": ("mW", 1e-3), "m2": ("mm2", 1e-6)}
 # Values beyond these are drawn at them, so that an exact match or a linear field hides no others.
 _DRAWN_RANGE = {S11: (-50, math.inf), VSWR: (-math.inf, 20), AXIAL_RATIO: (-math.inf, 40)}
+_DASHED: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1}
 _YIELD = Metric("yield", "Yield", "%", 100)
 _FOOTNOTE_CHARACTERS_PER_INCH_OF_HEIGHT = 1200
 
@@ -67,22 +70,55 @@ def _is_swept(table: StudyTable) -> bool:
 
 
 def _panel(axes: Axes, table: StudyTable, metric: Metric) -> None:
-    summary, swept = table.summary, _is_swept(table)
     by_frequency = metric not in (RESONANCE, _YIELD)
-    upright = False
-    if swept and by_frequency:
-        x = summary["frequency_hz"] / frequency_axis(axes, summary["frequency_hz"].to_numpy())
-        _curves(axes, table, metric, summary.assign(x=x), table.varied)
-        axes.xaxis.set_major_locator(MaxNLocator(5))
-    elif table.varied:
+    limits = [limit for limit in table.limits if limit.metric == metric]
+    if _is_swept(table) and by_frequency:
+        _against_frequency(axes, table, metric, limits)
+        return
+    if table.varied:
         _against_parameter(axes, table, metric, by_frequency)
     else:
         _histograms(axes, table, metric, by_frequency)
-        upright = True
-    draw = axes.axvline if upright else axes.axhline
-    edges = [e for limit in table.limits if limit.metric == metric for e in (limit.low, limit.high)]
-    for edge in filter(math.isfinite, edges):
-        draw(edge * metric.scale, color="black", linestyle="--", linewidth=1)
+    for limit in limits:
+        for edge in _edges(limit):
+            (axes.axhline if table.varied else axes.axvline)(edge, **_DASHED)
+            if limit.band and by_frequency:
+                _name_line(axes, edge, _megahertz(limit.band.start), upright=not table.varied)
+
+
+def _edges(limit: MetricLimit) -> list[float]:
+    return [edge * limit.metric.scale for edge in (limit.low, limit.high) if math.isfinite(edge)]
+
+
+def _name_line(axes: Axes, edge: float, name: str, *, upright: bool) -> None:
+    x, y = (edge, 1) if upright else (1, edge)
+    frame = axes.get_xaxis_transform() if upright else axes.get_yaxis_transform()
+    axes.text(x, y, name, transform=frame, ha="right", va="top", rotation=90 * upright, size=7)
+
+
+def _against_frequency(
+    axes: Axes, table: StudyTable, metric: Metric, limits: Sequence[MetricLimit]
+) -> None:
+    frequency = table.summary["frequency_hz"]
+    hertz = frequency_axis(axes, frequency.to_numpy())
+    summary = table.summary.assign(x=frequency / hertz)
+    # Nothing was solved between named bands, so no line may join them.
+    bands = table.bands if any(band.start < band.stop for band in table.bands) else []
+    for band in dict.fromkeys(bands) or [Band(0, math.inf)]:
+        rows = summary[frequency.between(band.start, band.stop)]
+        _curves(axes, table, metric, rows, table.varied, marker="o" * (band.start == band.stop))
+    if len(bands) > 1:
+        axes.margins(x=0.03)
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    for limit in limits:
+        [edge] = _edges(limit)
+        if limit.band:
+            ends = [limit.band.start / hertz, limit.band.stop / hertz]
+            axes.plot(
+                ends, [edge, edge], marker="_", markersize=16 * (ends[0] == ends[1]), **_DASHED
+            )
+        else:
+            axes.axhline(edge, **_DASHED)
 
 
 def _against_parameter(axes: Axes, table: StudyTable, metric: Metric, by_frequency: bool) -> None:
@@ -132,7 +168,9 @@ def _curves(
             _drawn(metric, rows[f"{metric.column}_{name}"]) for name in ("low", "median", "high")
         )
         axes.plot(rows["x"], median, color=colour, label=literal(label) or None, **line)
-        if table.drawn:
+        if table.drawn and len(rows) == 1:
+            axes.vlines(rows["x"], low, high, color=colour, alpha=0.3, linewidth=4)
+        elif table.drawn:
             axes.fill_between(rows["x"], low, high, color=colour, alpha=0.2, linewidth=0)
     if metric in (RESONANCE, _YIELD) and 1 < len(groups) <= len(COLOURS):
         axes.legend(fontsize=7, frameon=False)  # its curves are not those of the other panels
@@ -142,18 +180,20 @@ def _curves(
 
 def _histograms(axes: Axes, table: StudyTable, metric: Metric, by_frequency: bool) -> None:
     rows = table.rows.dropna(subset=metric.column)
-    if not by_frequency:
-        rows = rows.drop_duplicates(["case", metric.column]).assign(frequency_hz=0)
-    edges = np.histogram_bin_edges(_drawn(metric, rows[metric.column]).round(9), "sqrt")
-    groups = list(rows.groupby("frequency_hz"))
+    rows = rows.assign(value=_drawn(metric, rows[metric.column]).round(9))
+    if not by_frequency:  # a case counts once for each different resonance that it has
+        rows = rows.drop_duplicates(["case", "value"])
+        rows = rows.assign(frequency_hz=rows.groupby("case").cumcount())
+    groups = list(rows.groupby("frequency_hz")["value"])
     for colour, (frequency, values) in zip(_colours(len(groups)), groups, strict=True):
-        axes.hist(
-            _drawn(metric, values[metric.column]).round(9),
-            edges.tolist(),
-            color=colour if by_frequency else "dimgray",
-            alpha=0.6,
-            label=megahertz(frequency) if by_frequency else None,
-        )
+        look: dict[str, Any] = {"color": "dimgray"}
+        if by_frequency:
+            look = {"color": colour, "label": _megahertz(frequency)}
+        if values.nunique() == 1:  # a bar's width would show a spread that is not there
+            axes.plot([values.iloc[0]] * 2, [0, len(values)], linewidth=2, **look)
+        else:
+            axes.hist(values, "sqrt", alpha=0.6, **look)
+    axes.set_ylim(bottom=0)
     axes.set(xlabel=_heading(table, metric), ylabel="Draws")
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.xaxis.set_major_locator(MaxNLocator(6))
@@ -181,6 +221,10 @@ def _colours(count: int) -> list[Any]:
 
 def _describe(table: StudyTable, combination: int, frequency: float, key: str) -> str:
     if key == "frequency_hz":
-        return megahertz(frequency)
+        return _megahertz(frequency)
     name = key.rpartition(".")[2]
     return f"{key if name.isdecimal() else name} {setting(table, combination, key)}"
+
+
+def _megahertz(frequency: float) -> str:
+    return f"{frequency / 1e6:.7g} MHz"

@@ -81,7 +81,8 @@ class StudyResult:
         remarks = [*(f"Warning: {text}" for text in self.warnings), *self.notes]
         parts = [f"<p><b>{escape(self.name)}</b></p>"]
         for part in overview(self._table):
-            parts += [f"<p>{escape(part.title)}</p>", html_table(part.header, part.rows)]
+            footer = filter(None, [part.footer])
+            parts += [f"<p>{escape(part.title)}</p>", html_table(part.header, part.rows, footer)]
         return "\n".join([*parts, *(f"<p><small>{escape(text)}</small></p>" for text in remarks)])
 
 

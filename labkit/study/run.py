@@ -1,6 +1,6 @@
 """Running a study."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +11,12 @@ from labkit.errors import InputError, warn
 from labkit.files.disk.results import write_csv
 from labkit.models.antenna import parse_frequency
 from labkit.models.model import Model, ModelSource, bare_antenna_of, checked_axis, load_model
+from labkit.models.parameters import quantity
 from labkit.models.patch import PatchAntenna
 from labkit.study import metrics, nominal_match
 from labkit.study.cases import StudyCase, make_cases
 from labkit.study.folder import StudyFolder
+from labkit.study.limits import MetricLimit, parse_limits
 from labkit.study.remarks import notes_once, warnings_once
 from labkit.study.result import StudyResult
 from labkit.study.table import StudyTable
@@ -55,7 +57,8 @@ def run_study(
             model's sweep.
         limits: What a case must meet at every frequency of `at`. The keys are `least_efficiency`
             and `least_total_efficiency` (a fraction, "40%" or "-4 dB"), `most_s11` and
-            `most_axial_ratio` (dB), `most_vswr`, and `resonance` (a band).
+            `most_axial_ratio` (dB), `most_vswr`, and `resonance` (a band, or a pair of
+            frequencies). Each is one value for all of `at`, or a list with one for each entry.
         cap: Solve under this cap, such as "box:160x160x75mm".
         out: A folder for the tables and the plot. The same call resumes there.
         workers: The number of processes; by default one for each core.
@@ -81,7 +84,7 @@ def run_study(
         raise InputError("A study needs 1 worker or more.")
     bands = _bands(at)
     job = _job(loaded, bands, parse_cap(cap) if cap else None)
-    wanted = metrics.parse_limits(limits or {})
+    wanted = parse_limits(limits or {}, bands)
     _require_figures_for(wanted, loaded, job)
     cases = dict(enumerate(make_cases(loaded, vary or {}, tolerances or {}, samples, seed), 1))
     _require_a_possible_case(loaded, cases.values())
@@ -135,16 +138,16 @@ def _bands(at: Any) -> list[Band]:
 
 
 def _job(model: Model, bands: list[Band], cap: Cap | None) -> Job:
-    centres = {
-        frequency: (band.start + band.stop) / 2
-        for band in bands
-        for frequency in np.linspace(band.start, band.stop, _POINTS_IN_A_BAND).tolist()
-    }
+    grids = [np.linspace(band.start, band.stop, _POINTS_IN_A_BAND).tolist() for band in bands]
+    middle = _POINTS_IN_A_BAND // 2
+    centres = {hertz: grid[middle] for grid in grids for hertz in grid}
+    # A band's resonance is read at its centre, which an overlapping band must not take over.
+    centres |= {grid[middle]: grid[middle] for grid in grids}
     frequency = checked_axis(sorted(centres)).tolist() if bands else None
     return Job(dict(model.document), model.source, frequency, cap, centres)
 
 
-def _require_figures_for(limits: Iterable[metrics.MetricLimit], model: Model, job: Job) -> None:
+def _require_figures_for(limits: Iterable[MetricLimit], model: Model, job: Job) -> None:
     for limit in limits:
         metric, problem = limit.metric, ""
         if metric == metrics.RESONANCE:
@@ -181,10 +184,18 @@ def _require_a_possible_case(model: Model, cases: Iterable[StudyCase]) -> None:
 
 
 def _notes(model: Model, table: StudyTable) -> list[str]:
-    notes = notes_once({n: outcome.get("notes", ()) for n, outcome in table.outcomes.items()})
+    said = {n: outcome.get("notes", []) for n, outcome in table.outcomes.items()}
+    for number, texts in said.items():
+        if texts and (nominal := table.cases[number].nominal_match):
+            said[number] = [*texts[:-1], nominal]  # a match's own note comes last
+    notes = notes_once(said)
     if nominal_match.asks_for_a_design(model, table.varied):
-        kept = table.drawn and not nominal_match.draws_the_design(model, table.drawn)
-        notes.append(nominal_match.KEPT_NOTE if kept else nominal_match.RETUNED_NOTE)
+        if any(nominal_match.is_designed_part(model, table.varied, key) for key in table.varied):
+            notes.append(nominal_match.VARIED_NOTE)
+        elif table.drawn and not nominal_match.draws_the_design(model, table.drawn):
+            notes.append(nominal_match.KEPT_NOTE)
+        else:
+            notes.append(nominal_match.RETUNED_NOTE)
     if metrics.RESONANCE in table.shown:
         notes.append("Resonance is the frequency of best match.")
     return notes
@@ -192,7 +203,8 @@ def _notes(model: Model, table: StudyTable) -> list[str]:
 
 def _warnings(table: StudyTable) -> list[str]:
     outcomes = table.outcomes.items()
-    warnings = warnings_once({n: [o["error"]] for n, o in outcomes if "error" in o}, " failed")
+    warnings = [*_tolerances_on_zero(table)]
+    warnings += warnings_once({n: [o["error"]] for n, o in outcomes if "error" in o}, " failed")
     warnings += warnings_once({n: outcome.get("warnings", ()) for n, outcome in outcomes})
     if metrics.RESONANCE in table.shown:
         rows = table.rows
@@ -201,7 +213,25 @@ def _warnings(table: StudyTable) -> list[str]:
                 f"{missing} of the {len(table.cases)} cases have no resonance inside the model's "
                 "sweep, and are left out of that figure; widen the sweep to find it."
             )
+        shared = any(lim.metric == metrics.RESONANCE and not lim.band for lim in table.limits)
+        if shared and rows.groupby("case")["resonance_hz"].nunique().max() > 1:
+            warnings.append(
+                "The bands have different resonances, and each must lie in the one window given; "
+                "give --resonance once for each --at."
+            )
     return warnings
+
+
+def _tolerances_on_zero(table: StudyTable) -> Iterator[str]:
+    for key in table.drawn:
+        draws = (quantity(case.values.get(key)) for case in table.cases.values())
+        if zeros := [draw for draw in draws if draw and draw[0] == 0]:
+            example = {"rad": "1deg", "m": "0.1mm", "m2": "0.1mm2"}.get(zeros[0][1])
+            yield (
+                f"{key} is 0 in {len(zeros)} of the {len(table.cases)} draws, because a percentage "
+                "of 0 is 0. Their spread and yield leave out this tolerance; give an absolute one"
+                + (f", such as {key}={example}." if example else ".")
+            )
 
 
 def _write(result: StudyResult, folder: Path) -> None:

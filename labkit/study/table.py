@@ -13,7 +13,8 @@ from scipy.special import betaincinv
 from labkit.models.parameters import quantity, unit_of
 from labkit.study import metrics
 from labkit.study.cases import StudyCase
-from labkit.study.metrics import Metric, MetricLimit, numbers, reflection_of
+from labkit.study.limits import MetricLimit
+from labkit.study.metrics import Metric, numbers, reflection_of
 from labkit.study.workers import Outcome
 from labkit.wheeler.bands import Band
 
@@ -78,13 +79,8 @@ class StudyTable:
     @cached_property
     def missed(self) -> dict[int, list[MetricLimit]]:
         """The limits that each case misses, at any frequency. One not solved misses them all."""
-        nothing = np.array([math.nan])
         return {
-            number: [
-                limit
-                for limit in self.limits
-                if not limit.holds(figures.get(limit.metric.column, nothing))
-            ]
+            number: [limit for limit in self.limits if not limit.holds(figures, self.bands)]
             for number, figures in self._figures.items()
         }
 
@@ -141,9 +137,26 @@ class StudyTable:
     @cached_property
     def summary(self) -> pd.DataFrame:
         """A row for each combination and frequency, with each figure's STATISTICS."""
-        if self.rows.empty:
-            return pd.DataFrame()
-        groups = self.rows.groupby(["combination", "frequency_hz"])
+        return pd.DataFrame() if self.rows.empty else self._statistics(self.rows, "frequency_hz")
+
+    @cached_property
+    def band_summary(self) -> pd.DataFrame:
+        """The same for each named band, of each case's worst value there, which limits judge."""
+        cases = self.rows.drop_duplicates("case")[["combination"]]
+        grid = {name: self.rows[name].to_numpy().reshape(len(cases), -1) for name in self.rows}
+        frequency = grid["frequency_hz"][0]
+        worst = [
+            cases.assign(
+                frequency_hz=band.start,
+                stop_hz=band.stop,
+                **{m.column: m.in_band(band, frequency, grid[m.column]) for m in self.shown},
+            )
+            for band in dict.fromkeys(self.bands)
+        ]
+        return self._statistics(pd.concat(worst), "frequency_hz", "stop_hz")
+
+    def _statistics(self, rows: pd.DataFrame, *place: str) -> pd.DataFrame:
+        groups = rows.groupby(["combination", *place])
         summary = groups.size().to_frame("cases")
         for metric in self.shown:
             for name, share in STATISTICS.items():

@@ -1,7 +1,7 @@
 """labkit study"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -9,6 +9,10 @@ from labkit.cli.terminal.output import JsonOption, print_json, print_table, prog
 
 if TYPE_CHECKING:
     from labkit.study.result import StudyResult
+
+
+def _limit(what: str) -> Any:
+    return typer.Option(metavar="LIMIT", help=f"Limit on {what}.")
 
 
 def command(
@@ -32,19 +36,17 @@ def command(
         ),
     ] = None,
     least_efficiency: Annotated[
-        str | None, typer.Option(help="Limit on radiation efficiency, such as 60%.")
+        list[str] | None, _limit("radiation efficiency, such as 60%")
     ] = None,
     least_total_efficiency: Annotated[
-        str | None, typer.Option(help="Limit on total efficiency, such as 40% or -4dB.")
+        list[str] | None, _limit("total efficiency, such as 40% or -4dB")
     ] = None,
-    most_s11: Annotated[str | None, typer.Option(help="Limit on S11, such as -10dB.")] = None,
-    most_vswr: Annotated[str | None, typer.Option(help="Limit on VSWR, such as 2.")] = None,
+    most_s11: Annotated[list[str] | None, _limit("S11, such as -10dB")] = None,
+    most_vswr: Annotated[list[str] | None, _limit("VSWR, such as 2")] = None,
     most_axial_ratio: Annotated[
-        str | None, typer.Option(help="Limit on a patch's axial ratio, such as 3dB.")
+        list[str] | None, _limit("a patch's axial ratio, such as 3dB")
     ] = None,
-    resonance: Annotated[
-        str | None, typer.Option(help="Limits on the best match, such as 863-870MHz.")
-    ] = None,
+    resonance: Annotated[list[str] | None, _limit("the best match, such as 863-870MHz")] = None,
     cap: Annotated[str | None, typer.Option(help="Solve under this cap.")] = None,
     workers: Annotated[int | None, typer.Option(help="Processes; by default one a core.")] = None,
     scheduler: Annotated[str | None, typer.Option(help="Address of a Dask scheduler.")] = None,
@@ -53,7 +55,8 @@ def command(
     """Sweep a model's parameters, or draw them from tolerances.
 
     Shows radiation and total efficiency, match, resonance and axial ratio. With limits, it gives
-    the yield. The exit status is 2 if a case could not be solved; the others are kept.
+    the yield. Give each limit once for all bands, or once for each --at, in the same order.
+    The exit status is 2 if a case could not be solved; the others are kept.
 
     Example: labkit study card-loop --vary height=2mm:15mm:14 --at 280MHz --out heights
     """
@@ -61,6 +64,7 @@ def command(
     from labkit.errors import InputError
     from labkit.models.parameters import by_key
     from labkit.study.run import run_study
+    from labkit.wheeler.bands import parse_bands
 
     limits = {
         "least_efficiency": least_efficiency,
@@ -68,7 +72,7 @@ def command(
         "most_s11": most_s11,
         "most_vswr": most_vswr,
         "most_axial_ratio": most_axial_ratio,
-        "resonance": resonance,
+        "resonance": parse_bands(resonance) or None,
     }
     try:
         with progress("Cases") as advance, board_progress():
@@ -110,3 +114,5 @@ def _print(result: "StudyResult") -> None:
     for index, part in enumerate(overview(table_of(result))):
         print("\n" * bool(index) + part.title)
         print_table(part.header, part.rows, left=(0,))
+        if part.footer:
+            print(part.footer)

@@ -1,5 +1,6 @@
 """What a study shows: the match, resonance, axial ratio and yield."""
 
+import re
 import tomllib
 from pathlib import Path
 
@@ -122,3 +123,40 @@ def test_the_plot_keeps_its_notes_under_the_panels_and_names_stay_text():
     assert "&lt;b&gt;$x" in result._repr_html_()
     result.columns()["efficiency"][0] = 9
     assert result.columns()["efficiency"][0] < 1
+
+
+def test_a_percentage_of_zero_is_warned_of_and_drawn_as_a_line():
+    with pytest.warns(labkit.LabkitWarning, match="such as stubs.2.angle=1deg"):
+        result = study("gps-l1", tolerances={"stubs.2.angle": "5%"}, at=[L1])
+    panel = result.plot().axes[-1]
+    assert not panel.patches
+    assert panel.lines[0].get_xdata() == pytest.approx(result.columns()["axial_ratio_db"][:2], 1e-6)
+    bare_zero = labkit.load_model("gps-l1").with_parameters({"stubs.2.angle": 0})
+    mended = study(bare_zero, tolerances={"stubs.2.angle": "1deg"}, at=[L1])
+    assert not mended.warnings and mended.to_frame()["axial_ratio_db"].nunique() == 4
+
+
+@pytest.mark.parametrize("match", [MATCHED["match"], {"series": "20 pF"}])
+def test_the_note_names_the_nominal_parts(match):
+    model = MATCHED | {"match": match}
+    parts = labkit.simulate(model).notes[-1].partition(" is from ")[2]
+    result = study(model, tolerances={"match.series": "5%"}, at=["2.43 GHz"])
+    named = [note for note in result.notes if "outwards" in note]
+    assert named == [f"The nominal match is from {parts}"]
+
+
+def test_a_designed_part_can_be_varied_and_the_other_stays():
+    designed = labkit.simulate(MATCHED).notes[-1]
+    shunt = re.search(r"\S+ \S+ \([^)]*\) across", designed)[0]
+    result = study(MATCHED, vary={"match.series": "1nH,2nH"}, at=["2.43 GHz"])
+    for value, note in zip(("1 nH", "2 nH"), result.columns()["notes"], strict=True):
+        assert f"{value} (Q 100) in series" in note and shunt in note
+    assert not any("anew" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("more", [{}, {"tolerances": {"radius": "1%"}, "samples": 1}])
+def test_rows_that_are_left_out_are_counted(more):
+    model = MATCHED | {"match": {"series": "0 ohm"}, "sweep": {"start": "2.43 GHz"}}
+    result = study(model, vary={"radius": "18mm:19mm:45"}, limits={"most_vswr": 2}, **more)
+    page = result._repr_html_()
+    assert page.count("5 of the 45 rows are left out") == page.count("<table>")

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Final
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
@@ -58,17 +59,19 @@ def frequency_axis(axes: Axes, frequency: FloatArray) -> float:
     return hertz
 
 
-def legend_above(figure: Figure, panels: Iterable[Axes], columns: int) -> None:
-    """One legend for these panels, with each label once."""
+def legend_entries(panels: Iterable[Axes]) -> tuple[list[Artist], list[str]]:
+    """The handles and labels of these panels, with each label once."""
     entries = {
         label: handle
         for axes in panels
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
+    return [*entries.values()], [*entries]
+
+
+def legend_above(figure: Figure, panels: Iterable[Axes], columns: int) -> None:
     place: Final = "outside upper center"
-    figure.legend(
-        [*entries.values()], [*entries], loc=place, ncols=columns, frameon=False, fontsize=9
-    )
+    figure.legend(*legend_entries(panels), loc=place, ncols=columns, frameon=False, fontsize=9)
 
 
 def reflection_decibels(reflection: ComplexArray) -> FloatArray:

@@ -15,6 +15,7 @@ from labkit.plots.figures import (
     LabkitFigure,
     frequency_axis,
     legend_above,
+    legend_entries,
     literal,
     new_figure,
     reflection_decibels,
@@ -246,14 +247,11 @@ def unit_figure(lot: Lot, pairing: Pairing) -> Figure:
     if (predicted := pairing.predicted) is not None:
         efficiency.plot(pairing.result.frequency / hertz, 100 * predicted, "k--", label="Predicted")
     _limits_by_band(lot, hertz, efficiency, efficiency, match)
-    match.legend(fontsize=8)
+    match.legend(*legend_entries([match]), fontsize=8)
     for axes in (efficiency, match):
         mark_bands(axes, lot.bands, hertz)
-    handles, labels = efficiency.get_legend_handles_labels()
-    entries = dict(zip(labels, handles, strict=True))
-    figure.legend(
-        [*entries.values()], [*entries], loc="upper center", ncols=4, frameon=False, fontsize=8
-    )
+    entries = legend_entries([efficiency])
+    figure.legend(*entries, loc="upper center", ncols=4, frameon=False, fontsize=8)
     return figure
 
 

@@ -1,5 +1,6 @@
 """Sharing a lot's jobs between this process and workers on the other cores."""
 
+import gc
 import logging
 import os
 import signal
@@ -11,6 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from importlib import import_module
 from multiprocessing import current_process
 from typing import Any, TypeVar
 
@@ -30,27 +32,37 @@ class Cores:
     def __init__(self) -> None:
         self._pool: Any = None
         self._workers = 0
+        self.modules_to_load: list[str] = []
+        """Needed later. This process loads them between its jobs, while the workers are busy."""
 
-    def start_for(self, units: int) -> None:
-        """Start as many workers as so many units are worth.
+    def start_for(self, units: int, loading: Sequence[str] = ()) -> None:
+        """Have as many workers as so many units are worth. New ones load these modules at once.
 
         Unlike multiprocessing on Windows, loky does not run the caller's script again in each.
         """
-        if self._pool or units < 2 * _UNITS_FOR_A_CORE or current_process().daemon:
+        if units < 2 * _UNITS_FOR_A_CORE or current_process().daemon:
             return
         import loky
 
         workers = min(loky.cpu_count(), units // _UNITS_FOR_A_CORE, _MOST_CORES) - 1
+        if workers <= self._workers:
+            return
+        self.stop()
         with suppress(OSError):
-            if workers > 0:
-                self._pool = loky.ProcessPoolExecutor(
-                    workers, timeout=_IDLE_SECONDS, initializer=_start_worker, env=_ONE_THREAD
-                )
-                self._workers = workers
+            self._pool = loky.ProcessPoolExecutor(
+                workers,
+                timeout=_IDLE_SECONDS,
+                initializer=_start_worker,
+                initargs=(loading,),
+                env=_ONE_THREAD,
+            )
+            self._workers = workers
+            _submit(self._pool, int)  # the first job starts them
 
     def stop(self) -> None:
         if self._pool:
             self._pool.shutdown(kill_workers=True)
+        self._pool, self._workers = None, 0
 
     def run(
         self,
@@ -73,6 +85,8 @@ class Cores:
             while waiting and len(running) < self._workers * min(_JOBS_IN_HAND, len(waiting)):
                 index = waiting.popleft()
                 running[_submit(self._pool, jobs[index])] = index
+            if running and self.modules_to_load:
+                import_module(self.modules_to_load.pop(0))
             yield own, jobs[own]()
             for future in [future for future in running if future.done() or not waiting]:
                 index = running.pop(future)
@@ -121,9 +135,10 @@ def _outcome(future: Future[tuple[Outcome, list[Any]]], job: Callable[[], Outcom
     return outcome
 
 
-def _start_worker() -> None:
+def _start_worker(loading: Sequence[str]) -> None:
     """Leave Ctrl-C to the parent, and end if that is killed. On Windows the idle time does that."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(50_000)  # as in the command
     logging.disable()  # Matplotlib logs its font cache
     parent = os.getppid()
 
@@ -133,3 +148,5 @@ def _start_worker() -> None:
         os._exit(1)
 
     threading.Thread(target=end_with_the_parent, daemon=True).start()
+    for module in loading:
+        import_module(module)

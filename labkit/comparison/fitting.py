@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from labkit.comparison.materials import MaterialValue
 from labkit.errors import InputError
@@ -165,6 +164,8 @@ class _LossFit:
 
     def _meet(self, target: FloatArray, within: float) -> float:
         """The best value, once a solve lies `within` that distance of it."""
+        from scipy.optimize import minimize_scalar  # slow to load, and a lot needs no fit
+
         for _ in range(_MOST_SOLVES):
             best = float(
                 minimize_scalar(self._squared_misfit, bounds=self._range, args=(target,)).x
@@ -266,6 +267,8 @@ class _ResonanceFit:
             shape = curve(shift)
             scale = (shape @ self._measured) / max(shape @ shape, 1e-30)
             return float(np.linalg.norm(self._measured - scale * shape))
+
+        from scipy.optimize import minimize_scalar
 
         peak, step = axis[np.argmax(power)], 0.01 * self._width
         bounds = peak - self._width / 2, peak + self._width / 2

@@ -17,6 +17,7 @@ from labkit.cli.steps.comparing import (
     DEFAULT_OUT,
     WithdrawingCommand,
     by_band,
+    early_workers,
     models_of,
     no_stale_verdict,
     units_from,
@@ -122,13 +123,16 @@ def command(
 
     Example: labkit compare lot --at 863-870MHz --least-total-efficiency 40% --junit junit.xml
     """
-    from labkit.comparison.cores import shared_cores
     from labkit.comparison.report.outputs import beside, page_path
 
     if junit and junit.suffix == ".xml":  # a * also finds the previous one
         sources = [source for source in sources if source.resolve() != junit.resolve()]
     page, named = page_path(out), [*sources, *(model or ()), *files_of(analysis)]
-    with no_stale_verdict(page, junit, named), progress("Estimating") as advance, shared_cores():
+    with (
+        no_stale_verdict(page, junit, named),
+        progress("Estimating") as advance,
+        early_workers(sources),
+    ):
         from labkit.cli.terminal.comparison import print_comparison
         from labkit.cli.terminal.prediction import board_progress
         from labkit.comparison.compare import compare

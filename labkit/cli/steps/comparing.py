@@ -59,6 +59,20 @@ def no_stale_verdict(
         raise
 
 
+@contextmanager
+def early_workers(sources: Sequence[Path]) -> Iterator[None]:
+    """For what looks like a large lot, workers load their libraries while the command does."""
+    from labkit.comparison.cores import shared_cores
+
+    entries = [*sources[0].glob("*")] if len(sources) == 1 else sources
+    folders = sum(map(Path.is_dir, entries))
+    with shared_cores() as cores:
+        content, html, pdf = (f"labkit.comparison.report.{n}" for n in ("content", "html", "pdf"))
+        cores.start_for(folders + (len(entries) - folders) // 2, [content])
+        cores.modules_to_load = ["matplotlib", content, html, pdf]
+        yield
+
+
 def units_from(
     sources: list[Path],
     caps: list[str],

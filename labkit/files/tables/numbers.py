@@ -30,7 +30,8 @@ def cell_unit(cell: str) -> str:
 def decimal_mark(cells: Sequence[str]) -> str | None:
     """The decimal mark that these cells prove, if they prove just one."""
     text = " ".join(cells[:: len(cells) // _SAMPLE + 1])
-    marks = [mark for mark in ".," if re.search(_DECIMAL.format(re.escape(mark)), text)]
+    present = [mark for mark in ".," if mark in text]  # the pattern is slow to find nothing
+    marks = [mark for mark in present if re.search(_DECIMAL.format(re.escape(mark)), text)]
     if not marks:  # a mark that comes twice in a number groups, which leaves the other
         marks = [a for a, b in (".,", ",.") if re.search(rf"[{b}]\d{{3}}[.,]\d", text)]
     return marks[0] if len(marks) == 1 else None

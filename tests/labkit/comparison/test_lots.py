@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -228,6 +229,20 @@ def test_a_verdict_shows_its_figures_and_that_they_are_simulated(demo_run):
         assert "below the required 90 %" in shown and "simulated, not measured" in shown
     assert "VSWR" in good._repr_html_() and "VSWR" not in gone._repr_html_()
     assert not gone.plot().axes[0].lines
+
+
+def test_the_command_writes_the_same_report_with_workers(cli, tmp_path, monkeypatch):
+    for unit, sweep in product("ab", DETUNED):
+        shutil.copy(sweep, tmp_path / sweep.name.replace("detuned", unit))
+    monkeypatch.setattr("loky.cpu_count", lambda: 2)
+    reports = []
+    for units_for_a_core in (100, 1):
+        monkeypatch.setattr("labkit.comparison.cores._UNITS_FOR_A_CORE", units_for_a_core)
+        limits = ("--at", "868MHz", "--least-total-efficiency", "40%", "--method", "e_gamma")
+        assert cli("compare", tmp_path, *limits, "--out", tmp_path / "out").status == 1
+        page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+        reports.append((page.partition("<main>")[2], (tmp_path / "out" / "report.csv").read_text()))
+    assert reports[0] == reports[1] and reports[0][0].count("<img") == 4
 
 
 def test_workers_agree_with_this_process_and_need_no_main_guard(detuned, tmp_path):

@@ -1,7 +1,9 @@
 """What a lot's folder holds. A unit that is overlooked here would raise the yield unseen."""
 
+import re
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from labkit.comparison.file_names import names_a_sweep, pair_by_name
@@ -12,6 +14,7 @@ from labkit.runs.run import is_run
 
 _TOUCHSTONE = (".s1p", ".s2p", ".ts")
 _NO_SWEEPS = (".png", ".jpg", ".jpeg", ".svg", ".pdf", ".html", ".json", ".xml", ".toml", ".zip")
+_RESULT_HEADINGS = re.compile(rb"frequency_hz,(\w+,)*efficiency\b")
 
 
 def contents_of(folder: Path) -> list[Path]:
@@ -45,7 +48,7 @@ def _is_sweep(path: Path, has_a_partner: bool) -> bool:
     suffix = path.suffix.lower()
     if suffix in _TOUCHSTONE:
         return True
-    if suffix in _NO_SWEEPS or is_output(path):
+    if suffix in _NO_SWEEPS or is_output(path) or _is_table_of_results(path):
         return False
     if has_a_partner or names_a_sweep(path):
         return True
@@ -54,3 +57,11 @@ def _is_sweep(path: Path, has_a_partner: bool) -> bool:
             return path.is_file() and read_sweep(path) is not None
     except InputError:
         return False
+
+
+def _is_table_of_results(path: Path) -> bool:
+    """What --csv writes could be read as a sweep."""
+    if path.suffix.lower() == ".csv" and path.is_file():
+        with suppress(OSError), path.open("rb") as file:
+            return bool(_RESULT_HEADINGS.search(file.readline(1000)))
+    return False

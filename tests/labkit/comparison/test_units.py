@@ -115,6 +115,7 @@ def test_no_unit_is_overlooked_for_its_depth_or_its_name():
     for name in ("u3", "u3-cap", "u4-air"):
         Path(f"lot/{name}.csv").write_text("MHz,real,imag\n800,0.5,0.1\n900,0.4,0.2\n")
     touched("lot/u5.csv lot/u5-cap.csv")  # a pair, so that reading it names the fault
+    Path("lot/u1-open-result.csv").write_text("frequency_hz,efficiency\n8e8,0.5\n9e8,0.6\n")
     Path("lot/serials.csv").write_text("unit,operator\nu1,A\n")
     found = {unit.label: bool(unit.fault) for unit in units_of("lot")}
     assert found == {"u1": False, "u2": False, "u3": False, "u4-air.csv": True, "u5": False}

@@ -139,8 +139,11 @@ def _values(model: Model, key: str, varied: Mapping[str, str | Sequence[Any]]) -
         listed = [typed(word) for word in _split(key, values)]
     if not listed:
         raise InputError(f"{key} has no values to take; list some.")
-    for value in [] if is_designed_part(model, varied, key) else listed:
-        require_unit(model.document, key, value, model.source)
+    for value in listed:
+        if not is_designed_part(model, varied, key):
+            require_unit(model.document, key, value, model.source)
+        elif quantity(value) and not unit_of(value):
+            raise InputError(f"{key} is a part, but {value} has no unit; write 18pF or 10nH.")
     return listed
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from labkit.models.parameters import unit_of
 from labkit.study.metrics import RESONANCE
 from labkit.study.table import STATISTICS, StudyTable
 from labkit.units import format_quantity
@@ -47,7 +48,9 @@ def yield_sentence(table: StudyTable) -> str:
 
 
 def setting(table: StudyTable, combination: int, key: str) -> str:
-    value, unit = table.nominal(combination, key), table.unit(key)
+    # One place in a match may take a capacitor and then an inductor.
+    given = table.cases[table.combinations[combination][0]].nominal[key]
+    value, unit = table.nominal(combination, key), unit_of(given) or table.unit(key)
     if isinstance(value, str):
         return value
     if unit == "rad":
@@ -128,7 +131,9 @@ def _spread(table: StudyTable, row: dict[str, Any]) -> OverviewTable:
         least, low, median, high, most = (
             metric.text(row[f"{metric.column}_{name}"]) for name in STATISTICS
         )
-        rows.append([metric.heading, median, f"{low} to {high}", least, most])
+        rows.append(
+            [metric.heading, median, "-" if low == "-" else f"{low} to {high}", least, most]
+        )
     settings = zip(table.varied, _settings(table, row["combination"]), strict=True)
     where = "".join(f", {key} {value}" for key, value in settings)
     title = f"Simulated at {_place(row, 7)} MHz{where}: {row['cases']} draws{_worst(table, [row])}"

@@ -160,3 +160,10 @@ def test_rows_that_are_left_out_are_counted(more):
     result = study(model, vary={"radius": "18mm:19mm:45"}, limits={"most_vswr": 2}, **more)
     page = result._repr_html_()
     assert page.count("5 of the 45 rows are left out") == page.count("<table>")
+
+
+def test_a_varied_part_needs_its_unit_and_keeps_it(cli, tmp_path):
+    words = ("study", "card-matched", "--at", "280MHz", "--workers", 1, "--out", tmp_path, "--vary")
+    assert "write 18pF" in cli(*words, "match.series=18,19").err
+    shown = cli(*words, "match.series=18nH,18.4pF").out
+    assert "18 nH" in shown and "18.4 pF" in shown

@@ -58,7 +58,7 @@ def lot_folder(out: Path, names: list[str], resume: bool) -> Iterator[None]:
             folder.mkdir(parents=True)
         yield
     finally:
-        for folder in () if any(map(is_run, out.glob("*"))) else reversed(made):
+        for folder in () if any(is_run(out / name) for name in names) else reversed(made):
             with suppress(OSError):
                 folder.rmdir()
 

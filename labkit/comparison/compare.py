@@ -141,7 +141,9 @@ def _parsed(parse: Callable[[Any], Given], value: object) -> Given | None:
 def _all(parse: Callable[[Any], Any], limit: Limit) -> list[Any]:
     if limit is None:
         return []
-    return [*map(parse, limit)] if isinstance(limit, list | tuple) else [parse(limit)]
+    given = limit.tolist() if hasattr(limit, "tolist") else limit
+    # An empty list is refused as a value: it must not pass for no limit.
+    return [*map(parse, given)] if isinstance(given, list | tuple) and given else [parse(given)]
 
 
 def _with_options(unit: Unit, options: Mapping[str, Any]) -> Unit:
@@ -234,7 +236,7 @@ def _twins(lot: Lot) -> Iterator[str]:
     """A station that failed to save a new sweep leaves the previous unit's under a new name."""
     first_with: dict[bytes, str] = {}
     copies: dict[str, list[str]] = {}
-    for unit in lot.units if lot.limited else ():
+    for unit in lot.units if lot.limited or lot.criteria[0].tolerance else ():
         if not unit.pairing:
             continue
         sweeps = {"uncapped": unit.pairing.result.open, "capped": unit.pairing.result.capped}

@@ -47,12 +47,17 @@ class _NameReading:
     """One way to read a path: as this unit's capped or uncapped sweep."""
 
     capped: bool
-    unit: Path
+    folder: Path
+    name: str
     sure: bool
 
     @property
+    def unit(self) -> Path:
+        return self.folder / self.name
+
+    @property
     def key(self) -> str:
-        return "/".join(_SEPARATORS.sub("-", part) for part in self.unit.parts).casefold()
+        return (self.folder / _SEPARATORS.sub("-", self.name)).as_posix().casefold()
 
 
 def names_a_sweep(path: Path) -> bool:
@@ -101,7 +106,7 @@ def _with_any_doubt(pair: FilePair, files: Sequence[Path]) -> FilePair:
 def _names_two_units(pair: FilePair) -> bool:
     """As u1-open and u2-capped do. u1-capped-tin only adds to the name u1."""
     first, second = (
-        [re.findall(r"[^-/]+", reading.key) for reading in _readings(path)]
+        [re.findall(r"[^-/.]+", reading.key) for reading in _readings(path)]
         for path in (pair.uncapped, pair.capped)
     )
     return bool(first and second) and all(
@@ -138,8 +143,10 @@ def pair_by_name(files: Sequence[Path]) -> list[FilePair]:
         if len(found) == 1 and path not in pairs:
             partner = found.pop()
             pairs[path] = pairs[partner] = FilePair(partner, path)
+    firsts = {str(pair.uncapped).casefold(): pair.uncapped for pair in pairs.values()}
     for path in unique:
-        pair = pairs.get(path.parent / _AGAIN.sub("", path.name))
+        first = firsts.get(_AGAIN.sub("", str(path)).casefold())
+        pair = pairs[first] if first else None
         if pair and not pair.again and path not in pairs:
             pairs |= dict.fromkeys((pair.uncapped, pair.capped, path), replace(pair, again=path))
     return list(dict.fromkeys(pairs.get(path) or _alone(path) for path in unique))
@@ -165,27 +172,27 @@ def _readings(path: Path) -> Iterator[_NameReading]:
     """By each word in the file's name; if there is none, by its folder, as in open/u1.s1p."""
     words = list(_WORD.finditer(path.stem))
     for word in words:
-        yield _reading(word[0], path.parent / _without(word))
+        yield _reading(word[0], path.parent, _without(word))
     if not words and _WORD.fullmatch(path.parent.name):
-        yield _reading(path.parent.name, path.parent.parent / path.stem)
+        yield _reading(path.parent.name, path.parent.parent, path.stem)
 
 
 def _guesses(path: Path) -> list[_NameReading]:
     """Without a word it is uncapped, or is what part of its folder's name says: lot7_capped."""
     folder = path.parent
     return [
-        _NameReading(False, folder / path.stem.strip("-_. "), False),
+        _NameReading(False, folder, path.stem.strip("-_. "), False),
         *(
-            _reading(word[0], folder.parent / _without(word) / path.stem)
+            _reading(word[0], folder.parent / _without(word), path.stem)
             for word in _WORD.finditer(folder.name)
         ),
     ]
 
 
-def _reading(word: str, unit: Path) -> _NameReading:
+def _reading(word: str, folder: Path, name: str) -> _NameReading:
     plain = _SEPARATORS.sub("", word.lower())
     capped = plain in (known.replace(" ", "") for known in _CAPPED)
-    return _NameReading(capped, unit, plain in _UNMISTAKABLE)
+    return _NameReading(capped, folder, name, plain in _UNMISTAKABLE)
 
 
 def _without(word: re.Match[str]) -> str:

@@ -2,9 +2,10 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from labkit.comparison.file_names import names_a_sweep, pair_by_name
 from labkit.comparison.report.outputs import is_output
@@ -17,33 +18,38 @@ _NO_SWEEPS = (".png", ".jpg", ".jpeg", ".svg", ".pdf", ".html", ".json", ".xml",
 _RESULT_HEADINGS = re.compile(rb"frequency_hz,(\w+,)*efficiency\b")
 
 
-def contents_of(folder: Path) -> list[Path]:
+def contents_of(folder: Path, reading: Mapping[str, Any]) -> list[Path]:
     """The sweep files and the runs at any depth, and each folder that should hold one."""
-    return list(_contents(folder, {folder.resolve()}, expected=True, top=True))
+    return _contents(folder, reading, ()) or _lacking(folder)
 
 
-def _contents(folder: Path, seen: set[Path], *, expected: bool, top: bool) -> Iterator[Path]:
+def _contents(folder: Path, reading: Mapping[str, Any], above: tuple[Path, ...]) -> list[Path]:
     if is_run(folder):
-        yield folder
-        return
+        return [folder]
     entries = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
-    folders = [path for path in entries if path.is_dir()]
-    files = [path for path in entries if path not in folders]  # broken links too
+    files = [path for path in entries if not path.is_dir()]  # broken links too
     partners = {pair.uncapped for pair in pair_by_name(files) if not pair.fault}
-    found = [path for path in files if _is_sweep(path, path in partners)]
-    # Deeper down, a folder without sweeps is more likely one of pictures than a unit.
-    of_units = top or any(map(is_run, folders))
-    for inner in folders:
-        if inner.resolve() not in seen:  # a link may lead back up
-            within = seen | {inner.resolve()}
-            found += _contents(inner, within, expected=of_units, top=False)
-    if found:
-        yield from found
-    elif expected and not any(map(is_output, files)):
-        yield folder
+    found = [path for path in files if _is_sweep(path, path in partners, reading)]
+    within = (*above, folder.resolve())
+    held = {
+        inner: _contents(inner, reading, within)
+        for inner in entries
+        if inner.is_dir() and inner.resolve() not in within  # a link may lead back up
+    }
+    # Beside one unit's sweeps, a folder without any is more likely one of pictures than a unit.
+    of_units = not above or (any(held.values()) and not found) or any(map(is_run, held))
+    for inner, paths in held.items():
+        found += paths or (_lacking(inner) if of_units else [])
+    return found
 
 
-def _is_sweep(path: Path, has_a_partner: bool) -> bool:
+def _lacking(folder: Path) -> list[Path]:
+    """A folder without sweeps stands for a missing unit, unless it holds reports or a study."""
+    ours = any(is_output(path) or path.name == "study.json" for path in folder.rglob("*"))
+    return [] if ours else [folder]
+
+
+def _is_sweep(path: Path, has_a_partner: bool, reading: Mapping[str, Any]) -> bool:
     """By its name or, if that does not tell, by whether it can be read as one."""
     suffix = path.suffix.lower()
     if suffix in _TOUCHSTONE:
@@ -54,7 +60,7 @@ def _is_sweep(path: Path, has_a_partner: bool) -> bool:
         return True
     try:
         with warnings.catch_warnings(action="ignore"):
-            return path.is_file() and read_sweep(path) is not None
+            return path.is_file() and read_sweep(path, **reading) is not None
     except InputError:
         return False
 

@@ -41,7 +41,13 @@ Source: TypeAlias = str | Path | Run | EfficiencyResult | tuple[str | Path, str 
 Sources: TypeAlias = Source | Iterable[Source] | Mapping[str, Source]
 
 
-def units_of(given: Sources, *, in_order: bool = False, shared: Iterable[Any] = ()) -> list[Unit]:
+def units_of(
+    given: Sources,
+    *,
+    in_order: bool = False,
+    shared: Iterable[Any] = (),
+    reading: Mapping[str, Any] | None = None,
+) -> list[Unit]:
     """In the order given, each with a name of its own. `in_order` trusts the order of files.
 
     Paths among `shared`, such as the reflects, serve every unit and are not units themselves.
@@ -49,8 +55,8 @@ def units_of(given: Sources, *, in_order: bool = False, shared: Iterable[Any] = 
     if isinstance(given, Mapping):
         units = [unit for name, one in given.items() for unit in _renamed(str(name), units_of(one))]
     else:
-        several = isinstance(given, Iterable) and not isinstance(given, str)
-        units = _listed(list(given) if several else [given], in_order)  # type: ignore[arg-type]
+        named = [*given] if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        units = _listed(named, in_order, reading or {})
     if apart := {path.resolve() for path in _paths_among(shared)}:
         units = [unit for unit in units if not _consists_of(unit, apart)] or units
     if not units:
@@ -100,7 +106,7 @@ def _renamed(name: str, units: list[Unit]) -> Iterator[Unit]:
         yield replace(unit, name=own, label=own)
 
 
-def _listed(named: list[Any], in_order: bool) -> list[Unit]:
+def _listed(named: list[Any], in_order: bool, reading: Mapping[str, Any]) -> list[Unit]:
     """Files that were named may pair by their order. Those found in folders pair by name alone."""
     given = {index: Path(one) for index, one in enumerate(named) if _is_file(one)}
     pairs = pair_as_given(list(given.values()), trusted=in_order) or []
@@ -110,7 +116,7 @@ def _listed(named: list[Any], in_order: bool) -> list[Unit]:
         if pairs and index in given:
             sources += [starts[index]] if index in starts else []
         elif isinstance(one, str | Path):
-            sources += contents_of(Path(one)) if Path(one).is_dir() else [Path(one)]
+            sources += contents_of(Path(one), reading) if Path(one).is_dir() else [Path(one)]
         else:
             sources.append(one)
     by_file = {pair.uncapped: pair for pair in pair_by_name([*filter(_is_file, sources)])}

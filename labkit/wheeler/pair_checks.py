@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from labkit.errors import warn
-from labkit.files.comments import checks_failed_by
 from labkit.wheeler import tuning
 from labkit.wheeler.circuit.estimate import FEWEST_POINTS
 from labkit.wheeler.estimators.formulas import accepted_power
@@ -33,9 +32,8 @@ def check_pair(sweeps: SweepSet, flagged: Mapping[str, BoolArray]) -> dict[str, 
 def inherited_checks(sweeps: SweepSet) -> dict[str, str]:
     """Those that the sweeps say their run failed. Each is also given as a warning."""
     failed = {
-        kind: f"{network.name} is from a run that failed the check {kind}; see that run's report."
-        for network in (sweeps.capped, sweeps.open)
-        for kind in checks_failed_by(network)
+        kind: f"{name} is from a run that failed the check {kind}; see that run's report."
+        for kind, name in sweeps.failed_at_the_bench.items()
     }
     for message in failed.values():
         warn(message)

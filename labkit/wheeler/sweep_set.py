@@ -1,6 +1,6 @@
 """The sweeps of one measurement: read, freed of outliers and of the feed, and on one grid."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -11,7 +11,13 @@ from labkit.calibration.fixture import Fixture
 from labkit.calibration.reflect_correction import ReflectCorrection, solve_reflects
 from labkit.calibration.reflects import Capacitor, check_reflects
 from labkit.errors import InputError
-from labkit.files.comments import MAGNITUDE_ONLY, comments_of, is_error_free, simulation_notes
+from labkit.files.comments import (
+    MAGNITUDE_ONLY,
+    checks_failed_by,
+    comments_of,
+    is_error_free,
+    simulation_notes,
+)
 from labkit.files.pairs import align, align_to
 from labkit.files.sweeps import Sweep, as_sweep, is_magnitude_only, new_sweep
 from labkit.wheeler.estimators.smoothing import noise_by_point
@@ -55,6 +61,8 @@ class SweepSet:
     simulated: bool
     is_error_free: bool
     """Whether labkit simulated the sweeps without any error of calibration."""
+    failed_at_the_bench: Mapping[str, str]
+    """By the kind of check, the name of a sweep which says that its run failed it."""
     fixture: Fixture
     correction: ReflectCorrection | None
     reflect_repeats: tuple[ComplexArray, ...]
@@ -140,6 +148,12 @@ def gather(
         has_phase=has_phase,
         simulated=bool(simulation_notes(*networks)),
         is_error_free=all(map(is_error_free, (*opens, *cappeds))),
+        failed_at_the_bench={
+            kind: one.name
+            for group in reversed(antenna + others)
+            for one in group
+            for kind in checks_failed_by(one)
+        },
         fixture=feed.fixture,
         correction=correction,
         reflect_repeats=tuple(reflects),

@@ -87,7 +87,7 @@ def units_from(
 
     for cap in caps:
         parse_cap(cap)
-    units = units_of(sources, in_order=in_order, shared=shared)
+    units = units_of(sources, in_order=in_order, shared=shared, reading=reading)
     return [
         replace(unit, reading=reading, options={"cap": cap} if cap else {})
         for unit, cap in zip(units, one_each(caps or [""], len(units), "caps"), strict=True)

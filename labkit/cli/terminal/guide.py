@@ -160,10 +160,8 @@ def _ask(choices: dict[str, str]) -> str:
 
 def _key_of(typed: str, choices: dict[str, str]) -> str:
     """A word stands for its choice, or for its first letter. Not so s: "stop" must not skip."""
-    meant = [key for key, meaning in choices.items() if f"{meaning} ".startswith(f"{typed} ")]
-    if len(meant) == 1:
-        return meant[0]
-    return typed if typed.startswith("s") else typed[:1]
+    by_meaning = {meaning: key for key, meaning in choices.items()} | {"skip": "s"}
+    return by_meaning.get(typed, typed if typed.startswith("s") else typed[:1])
 
 
 def _line(question: str) -> str:

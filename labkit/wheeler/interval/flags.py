@@ -5,8 +5,9 @@ from labkit.wheeler.estimators.circle import REMEDY as NO_CIRCLE
 REMEDIES = {
     "cap-resonance": "The cap, with the antenna in it, resonates near here and changes the "
     "antenna's currents; find a better size or lift with labkit cap.",
-    "low-signal": "The antenna accepts too little power to tell from the noise; narrow the IF "
-    "bandwidth, average more sweeps, or measure nearer to resonance.",
+    "low-signal": "The antenna accepts too little power to tell from the noise, or from the "
+    "drift between its sweeps; check that repeats agree, narrow the IF bandwidth, average more "
+    "sweeps, or measure nearer to resonance.",
     "calibration": "The errors left by the calibration and the feed are large beside the power "
     "that the antenna accepts; take three reflects at the antenna's feed, or read the result "
     "nearer to resonance.",

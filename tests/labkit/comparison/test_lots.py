@@ -101,6 +101,8 @@ def test_each_limit_is_drawn_over_its_own_band(detuned):
     limits = {"at": ["865-870MHz", "915-925MHz"], "least_total_efficiency": ["40%", "20%"]}
     lines = labkit.compare(detuned, **limits).plot().axes[0].lines
     drawn = [line.get_xydata().tolist() for line in lines if line.get_label().startswith("Least")]
+    with pytest.raises(labkit.InputError):
+        labkit.compare(detuned, least_total_efficiency=[])
     assert drawn == [[[865, 40], [870, 40]], [[915, 20], [925, 20]]]
 
 
@@ -201,6 +203,10 @@ def test_a_failed_check_fails_by_every_road(demo_run, tmp_path, kind):
         copies = tuple(shutil.copy(sweep, tmp_path) for sweep in sweeps)
         assert not labkit.compare(copies, **limits).passed
         assert labkit.compare(copies, **limits, accept=kind).passed
+        sound = tuple(demo_run / "calibrated" / sweep.name for sweep in sweeps)
+        again = {"open_again": folder / "calibrated" / "open-again.s1p"}
+        assert labkit.compare(sound, **limits).passed
+        assert not labkit.compare(sound, **limits, analysis=again).passed
 
 
 def test_a_lot_s_report_shows_the_checks_that_were_accepted(detuned):

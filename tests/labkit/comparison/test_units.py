@@ -129,6 +129,24 @@ def test_a_broken_link_is_a_unit_and_a_loop_is_not():
     assert pairs("lot") == ["lot/u1-open+lot/u1-capped", "fault"]
 
 
+def test_an_empty_unit_counts_at_any_depth_but_reports_and_studies_do_not():
+    touched("lot/mon/u1/open lot/mon/u1/capped lot/study/study.json lot/reports/mon/junit.xml")
+    Path("lot/reports/mon/junit.xml").write_text("<testsuite/>")
+    Path("lot/mon/u2").mkdir()
+    assert pairs("lot") == ["lot/mon/u1/open+lot/mon/u1/capped", "fault"]
+
+
+def test_a_lone_table_is_found_with_the_users_reading_options():
+    touched("lot/u1-open lot/u1-capped")
+    Path("lot/u2.csv").write_text("800,0.5,0.1\n900,0.4,0.2\n")
+    assert pairs("lot", reading={"unit": "MHz", "format": "ri"})[1:] == ["fault"]
+
+
+def test_folders_that_differ_in_a_separator_are_two_units():
+    touched("lot/1.1/open.s1p lot/1.1/capped.s1p lot/1-1/open lot/1-1/capped")
+    assert [unit.label for unit in units_of("lot") if not unit.fault] == ["1-1", "1.1"]
+
+
 def test_two_folders_pair_with_each_other():
     touched("open/u1 open/u2 capped/u1 capped/u2")
     assert pairs(["open", "capped"]) == ["open/u1+capped/u1", "open/u2+capped/u2"]
@@ -144,7 +162,9 @@ def test_a_word_in_the_folders_name_does_not_disturb_its_files():
 
 def test_a_sweep_taken_again_belongs_to_its_unit():
     touched("u1-open u1-capped u1-open-again u2-open u2-capped u2-open-again u2-capped-again")
+    touched("open/u3 capped/u3 Open_again/u3")
     assert sorted(pairs(".")) == [
+        "open/u3+capped/u3+Open_again/u3",
         "u1-open+u1-capped+u1-open-again",
         "u2-open+u2-capped",
         "u2-open-again+u2-capped-again",

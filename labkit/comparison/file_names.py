@@ -1,6 +1,7 @@
 """Which sweep files belong together, and which of two was taken under the cap."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
@@ -79,7 +80,7 @@ def pair_as_given(files: Sequence[Path], *, trusted: bool) -> list[FilePair] | N
     pairs = [FilePair(*two) for two in zip(files[::2], files[1::2], strict=False)]
     if trusted:
         return pairs + [_alone(last) for last in files[2 * len(pairs) :]]
-    named = [pair for pair in pair_by_name(files) if not pair.fault]
+    named = {pair for pair in pair_by_name(files) if not pair.fault}
     uncapped, capped = {pair.uncapped for pair in named}, {pair.capped for pair in named}
     if len(files) % 2 or any(
         pair.uncapped in capped
@@ -89,13 +90,18 @@ def pair_as_given(files: Sequence[Path], *, trusted: bool) -> list[FilePair] | N
         for pair in pairs
     ):
         return None
-    return [pair if pair in named else _with_any_doubt(pair, files) for pair in pairs]
+    uses, numbers = Counter(files), Counter(map(_numbers_in, files))
+    return [
+        _doubted(pair)
+        if pair not in named
+        and uses[pair.uncapped] == 1  # or else it is one antenna under several caps
+        and (_names_two_units(pair) or _has_a_likelier_partner(pair, numbers))
+        else pair
+        for pair in pairs
+    ]
 
 
-def _with_any_doubt(pair: FilePair, files: Sequence[Path]) -> FilePair:
-    under_several_caps = files.count(pair.uncapped) > 1
-    if under_several_caps or not (_names_two_units(pair) or _has_a_likelier_partner(pair, files)):
-        return pair
+def _doubted(pair: FilePair) -> FilePair:
     doubt = (
         f"{pair.uncapped} and {pair.capped} were paired as given, but their names differ; check "
         "that they are of one unit, and say so with --in-order."
@@ -115,13 +121,14 @@ def _names_two_units(pair: FilePair) -> bool:
     )
 
 
-def _has_a_likelier_partner(pair: FilePair, files: Sequence[Path]) -> bool:
+def _has_a_likelier_partner(pair: FilePair, numbers: Counter[tuple[str, ...]]) -> bool:
     """In u1_air u2_air u1_tin u2_tin, the numbers tell what the unknown words cannot."""
-    own, partners, *others = (
-        re.findall(r"\d+", str(path.with_suffix("")))
-        for path in (pair.uncapped, pair.capped, *files)
-    )
-    return bool(own) and own != partners and others.count(own) == 2
+    own = _numbers_in(pair.uncapped)
+    return bool(own) and own != _numbers_in(pair.capped) and numbers[own] == 2
+
+
+def _numbers_in(path: Path) -> tuple[str, ...]:
+    return tuple(re.findall(r"\d+", str(path.with_suffix(""))))
 
 
 def pair_by_name(files: Sequence[Path]) -> list[FilePair]:
@@ -137,7 +144,7 @@ def pair_by_name(files: Sequence[Path]) -> list[FilePair]:
     # Files of one type pair first, so that a note called cap.txt cannot take open.s1p.
     for any_type, path in product((False, True), unique):
         keys = [reading.key for reading in readings[path] if reading.capped]
-        found = {other for key in keys for other in uncapped.get(key, ())} - {path, *pairs}
+        found = {o for key in keys for o in uncapped.get(key, ()) if o != path and o not in pairs}
         alike = {other for other in found if other.suffix.lower() == path.suffix.lower()}
         found = alike or (found if any_type else set())
         if len(found) == 1 and path not in pairs:

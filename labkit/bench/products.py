@@ -18,9 +18,10 @@ def write_products(run: Run) -> None:
     sweeps = {name: mean_sweep(of) for role, name in _NAMES.items() if (of := run.sweeps(role))}
     for number, sweep in enumerate(capped, start=1):
         sweeps[f"capped-{number}" if len(capped) > 1 else "capped"] = sweep
+    failures = [FAILED_CHECK + kind for kind in failed_checks(run)]
     for name, sweep in sweeps.items():
         if not (path := inside(run.folder, f"calibrated/{name}.s1p")).exists():
-            comments = [*comments_of(sweep), *(FAILED_CHECK + kind for kind in failed_checks(run))]
+            comments = [*comments_of(sweep), *failures]
             write_sweep(new_sweep(sweep.f, sweep.s, sweep.name, comments), path)
     if not (path := inside(run.folder, "efficiency.csv")).exists():
         write_csv(path, run.estimate().columns())

@@ -98,13 +98,16 @@ def compare(
         "resonance": [*map(asked.parse_window, parse_bands(resonance))],
         "least_bandwidth": _all(asked.parse_bandwidth, least_bandwidth),
     }
-    criteria = [Criteria(accepted=accepted)] * (len(bands) or 1)
-    for name, values in limits.items():
-        what = f"values of --{name.replace('_', '-')}"
-        by_band = zip(
-            criteria, one_each(values or [None], len(criteria), what, "bands"), strict=True
-        )
-        criteria = [replace(of_band, **{name: value}) for of_band, value in by_band]
+    count = len(bands) or 1
+    by_band = {
+        name: one_each(values, count, f"values of --{name.replace('_', '-')}", "bands")
+        for name, values in limits.items()
+        if values
+    }
+    criteria = [
+        Criteria(accepted=accepted, **{name: values[band] for name, values in by_band.items()})
+        for band in range(count)
+    ]
     with recorded_warnings() as said:
         options = analysis or {}
         found = units_of(measurement, shared=[*options.values(), model])

@@ -11,7 +11,7 @@ from labkit.comparison.measurement import Measurement
 from labkit.comparison.verdict import Curve
 from labkit.errors import InputError, warn
 from labkit.files.efficiency_table import EfficiencyTable, read_efficiency_table
-from labkit.models.model import Model, ModelSource, is_model, load_model, simulate
+from labkit.models.model import Model, ModelSource, is_model, load_model, presented, simulate
 from labkit.models.prediction import Prediction
 from labkit.wheeler.bands import Band
 from labkit.wheeler.result import EfficiencyResult
@@ -84,11 +84,9 @@ def pair(
 
     def predict(cap: Cap | None) -> Prediction:
         key = repr(model.document), result.frequency.tobytes(), str(cap)
-        if key not in solved:
-            solved[key] = simulate(model, frequency=result.frequency, cap=cap)
-        else:
-            for message in solved[key].warnings:
-                warn(f"{model.source}: {message}")
+        if key in solved:
+            return presented(solved[key], model)
+        solved[key] = simulate(model, frequency=result.frequency, cap=cap)
         return solved[key]
 
     prediction, capped = predict(None), None

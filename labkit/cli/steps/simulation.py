@@ -111,9 +111,7 @@ class Simulation:
 
             write_sweep(self._prediction.to_network(), touchstone)
         if plot:
-            from labkit.models.plot import prediction_figure
-
-            _save(prediction_figure(self._prediction, self._model.name), plot)
+            _save(self._prediction.plot(), plot)
 
     def write_currents(self, csv: Path | None, plot: Path | None) -> None:
         if self._board:
